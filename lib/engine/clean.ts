@@ -9,6 +9,7 @@ import {
   fingerprintOf,
   MANIFEST,
   ownerOf,
+  parseRunId,
   RUN_ID,
   RUNS_PREFIX,
   USES_PREFIX,
@@ -97,6 +98,15 @@ async function recentUses(store: Store, uses: readonly Entry[], { runs, days }: 
   return recent;
 }
 
+/**
+ * What a run wrote to its own folder, if it never got as far as its manifest. Ask only about a run that is known to have
+ * stopped short, since a user may have removed the manifest of one that was published.
+ */
+export async function unpublishedFiles(store: Store, run: string): Promise<Entry[]> {
+  const folder = `${RUNS_PREFIX}${parseRunId(run)?.study}/${run}/`;
+  return (await store.head(folder + MANIFEST)) ? [] : store.list(folder);
+}
+
 export async function cleanStore(store: Store, options: CleanOptions): Promise<Cleaning> {
   const listed = await store.list(CACHE_PREFIX);
   const uses = listed.filter(({ key }) => OWN_USES.test(key));
@@ -115,13 +125,16 @@ export async function cleanStore(store: Store, options: CleanOptions): Promise<C
   }
   const work = (await store.list(WORK_PREFIX)).filter(({ key }) => OWN_WORK.test(key));
   const abandoned = byFolder(work, WORK_PREFIX, 1).filter(({ days }) => days > ABANDONED_DAYS);
+  const unpublished = (await mapLimited(abandoned, 16, ({ folder }) => unpublishedFiles(store, folder))).flat();
   const unused = cached.filter(({ key }) => !spared.has(ownerOf(key)));
   // No run lists the digests that it used. They are tiny, so they stay until no run is spared.
   const digests = recent.length === 0 ? listed.filter(({ key }) => OWN_DIGEST.test(key)) : [];
-  const freed = [...unused, ...digests, ...abandoned.flatMap(({ entries }) => entries)];
-  // An output goes before the tables attached to it, so that an interrupted cleaning leaves no output incomplete.
-  const isOutput = ({ key }: Entry) => key === ownerOf(key);
-  for (const entries of options.dryRun ? [] : [freed.filter(isOutput), freed.filter((entry) => !isOutput(entry))]) {
+  const freed = [...unused, ...digests, ...unpublished, ...abandoned.flatMap(({ entries }) => entries)];
+  // An output goes before the tables attached to it, so that an interrupted cleaning leaves no output incomplete. And
+  // working files go after the unpublished ones, which are found only through them.
+  const goesFirst = ({ key }: Entry) =>
+    key.startsWith(RUNS_PREFIX) || (key.startsWith(CACHE_PREFIX) && key === ownerOf(key));
+  for (const entries of options.dryRun ? [] : [freed.filter(goesFirst), freed.filter((entry) => !goesFirst(entry))]) {
     await mapLimited(entries, 16, ({ key }) => store.delete(key));
   }
   const bytesOf = (entries: readonly Entry[]) => sum(entries.map(({ size }) => size));

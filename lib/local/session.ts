@@ -4,6 +4,7 @@ import { availableParallelism } from "node:os";
 import { mapLimited } from "../base/concurrency.ts";
 import { explainFullDisk } from "../base/disk.ts";
 import { DamagedObject } from "../engine/cache.ts";
+import { unpublishedFiles } from "../engine/clean.ts";
 import { workPrefix } from "../engine/layout.ts";
 import { nextRound, type Round } from "../engine/repair.ts";
 import type { Runtime } from "../engine/runtime.ts";
@@ -62,6 +63,7 @@ export interface Session {
 }
 
 async function removeWork({ store }: Runtime, run: string): Promise<void> {
+  await mapLimited(await unpublishedFiles(store, run), 16, ({ key }) => store.delete(key));
   if (store instanceof FolderStore) await rm(store.locate(workPrefix(run)), { recursive: true, force: true });
   else await mapLimited(await store.list(workPrefix(run)), 16, ({ key }) => store.delete(key));
 }

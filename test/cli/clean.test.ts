@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, utimesSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { expect, it } from "vitest";
+import { expect, it, vi } from "vitest";
+import { FolderStore } from "../../lib/store/folder-store.ts";
 import { cli } from "../support/cli.ts";
 import { economy, filesOf, panelStudy, project } from "../support/economy.ts";
 
@@ -30,6 +31,10 @@ it("frees an older release's cache and a killed run's files, but no published ru
     old: `cache/v1/prepare/${"a".repeat(32)}.ranks`,
     killed: "work/test-20200101T000000Z-abcdef/plan",
     underWay: "work/test-20200101T000000Z-123456/plan",
+    unpublished: "runs/test/test-20200101T000000Z-abcdef/forecasts.parquet",
+    beingPublished: "runs/test/test-20200101T000000Z-123456/forecasts.parquet",
+    withoutItsManifest: "runs/test/test-20200101T000000Z-654321/forecasts.parquet",
+    killedOncePublished: `work/${run.manifest.run}/plan`,
     halfWritten: ".staging/0f",
     users: "cache/uses/mine/notes.txt",
     alsoUsers: "work/thesis/draft.tex",
@@ -42,9 +47,24 @@ it("frees an older release's cache and a killed run's files, but no published ru
   }
   const { stdout } = await cli(folder.folder, "clean", "--store", "store", "--days", "0");
   expect(stdout).toMatch(/^Freed \d+\.\d kB in \d+ files of store\.\n$/);
-  expect(Object.keys(paths).filter((name) => existsSync(pathOf(name)))).toEqual(["underWay", "users", "alsoUsers"]);
+  expect(Object.keys(paths).filter((name) => existsSync(pathOf(name)))).toEqual([
+    "underWay",
+    "beingPublished",
+    "withoutItsManifest",
+    "users",
+    "alsoUsers",
+  ]);
   expect(readdirSync(join(folder.folder, "store/cache/v3/prepare"))).toEqual([]);
   expect(readdirSync(run.folder).sort()).toEqual([...run.manifest.files].sort());
+});
+
+it("has nothing to free of a run whose publishing failed", async () => {
+  const folder = project(files);
+  const upload = vi.spyOn(FolderStore.prototype, "upload").mockRejectedValue(new Error("The disk is gone."));
+  await expect(folder.run(panelStudy({ models: ["zero"] })).finally(() => upload.mockRestore())).rejects.toThrow(
+    /gone/,
+  );
+  expect(await new FolderStore(join(folder.folder, "store")).list("runs/")).toEqual([]);
 });
 
 it("deletes nothing if it cannot tell what a recent run used", async () => {
