@@ -10,8 +10,17 @@ const MOST_HELD = 25e6;
 /** About what an asset takes beside its records, in numbers. */
 const ASSET_OVERHEAD = 32;
 
-/** Thrown when the rows cannot be folded as they come. The file must then be read again, and sorted. */
-export class CannotFold extends Error {}
+class CannotFold extends Error {}
+
+/** Reads with folding if `mayFold`. If the rows then prove not to come in an order that allows it, reads again without. */
+export async function foldingIfPossible<T>(mayFold: boolean, read: (folds: boolean) => Promise<T>): Promise<T> {
+  try {
+    return await read(mayFold);
+  } catch (error) {
+    if (error instanceof CannotFold) return read(false);
+    throw error;
+  }
+}
 
 /** An asset's records for the month of its latest row. */
 interface OpenMonth {

@@ -1,7 +1,7 @@
 // What it takes to read a file of rows that cannot be sliced, so that the cloud can refuse one before it is uploaded.
 import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
-import { CannotFold, DayFolder } from "./day-folder.ts";
+import { DayFolder, foldingIfPossible } from "./day-folder.ts";
 import { openSliceable } from "./formats/open-grid.ts";
 import type { RecordSink } from "./records.ts";
 import { foldsDays, layoutOf } from "./rows-file.ts";
@@ -58,9 +58,7 @@ export async function fitsOnDisk(
   };
   try {
     if (free < 0) return false;
-    await count(foldsDays(request)).catch((error) =>
-      error instanceof CannotFold ? count(false) : Promise.reject(error),
-    );
+    await foldingIfPossible(foldsDays(request), count);
     return true;
   } catch (error) {
     if (error instanceof DiskFull) return false;

@@ -3,7 +3,7 @@ import { readFile, stat } from "node:fs/promises";
 import { Loan } from "../base/buffers.ts";
 import { StudyError } from "../base/errors.ts";
 import type { Frequency } from "./aggregate.ts";
-import { CannotFold, DayFolder } from "./day-folder.ts";
+import { DayFolder, foldingIfPossible } from "./day-folder.ts";
 import { idOfFile } from "./patterns.ts";
 import { type Layout, Records } from "./records.ts";
 import { RowLayout } from "./row-layout.ts";
@@ -92,8 +92,7 @@ export async function readRowsFile(
   if (request.idFromName && (await hasNoRows(file))) return NO_ROWS;
   const table = await openTable(file, request, scratch);
   const read = (folds: boolean) => readTable(file, table, request, { folds, scratch, onYear, isFleeting });
-  if (!foldsDays(request)) return read(false);
-  return read(true).catch((error) => (error instanceof CannotFold ? read(false) : Promise.reject(error)));
+  return foldingIfPossible(foldsDays(request), read);
 }
 
 async function readTable(

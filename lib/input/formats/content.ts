@@ -1,7 +1,7 @@
 // A file's bytes, whether they lie on disk or inside an archive.
-import { open } from "node:fs/promises";
 import { pipeline, type Readable, type Transform } from "node:stream";
 import { createGunzip } from "node:zlib";
+import { type ByteSource, chunksOf } from "../../base/byte-source.ts";
 import { messageOf, StudyError } from "../../base/errors.ts";
 import { checkUnpackedSize } from "../limits.ts";
 
@@ -21,27 +21,10 @@ export interface Content {
 export const damaged = (name: string, cause: string): StudyError =>
   new StudyError(`${name} is truncated or damaged (${cause}). Download or export it again.`);
 
-async function* fileChunks(path: string, fleeting: boolean): AsyncIterable<Buffer> {
-  const file = await open(path);
-  try {
-    const { size } = await file.stat();
-    let buffer: Buffer | undefined;
-    for (let position = 0; position < size; ) {
-      if (!(fleeting && buffer)) buffer = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, size - position));
-      const { bytesRead } = await file.read(buffer, 0, Math.min(buffer.length, size - position), position);
-      if (bytesRead === 0) return;
-      position += bytesRead;
-      yield buffer.subarray(0, bytesRead);
-    }
-  } finally {
-    await file.close();
-  }
-}
-
-export const fileContent = (name: string, path: string): Content => ({
+export const contentOf = (name: string, source: ByteSource): Content => ({
   name,
-  path,
-  chunks: (options) => fileChunks(path, options?.fleeting ?? false),
+  path: source.path,
+  chunks: (options) => chunksOf(source, 0, source.bytes, options?.fleeting),
 });
 
 /** Streams packed bytes through a decompressor, and stops if they grow beyond the limits on size. */

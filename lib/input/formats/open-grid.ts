@@ -3,12 +3,12 @@ import { createWriteStream } from "node:fs";
 import { mkdir, mkdtemp, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { type ByteSource, chunksOf } from "../../base/byte-source.ts";
+import { type ByteSource, localSource } from "../../base/byte-source.ts";
 import { StudyError } from "../../base/errors.ts";
 import { listed } from "../../base/text.ts";
 import { checkSize, LIMITS } from "../limits.ts";
 import type { LocalFile, TableOptions } from "../types.ts";
-import { type Content, damaged, fileContent, gunzipped, headOf } from "./content.ts";
+import { type Content, contentOf, damaged, gunzipped, headOf } from "./content.ts";
 import type { Grid } from "./grid.ts";
 import { openText } from "./text.ts";
 import { refuseUnreadFormat } from "./unread-formats.ts";
@@ -82,13 +82,13 @@ export async function openGrid({ name, path }: LocalFile, options: TableOptions,
   const found = await stat(path).catch(() => undefined);
   if (!found?.isFile()) throw new StudyError(`${name} is not a file that can be read. Check its path.`);
   checkSize(name, found.size, LIMITS.fileBytes);
-  return openContent(fileContent(name, path), options, scratch, 0);
+  return openContent(contentOf(name, localSource(path, found.size)), options, scratch, 0);
 }
 
 /** Opens plain text or Parquet to be read in slices. Any other format gives undefined. */
 export async function openSliceable(name: string, source: ByteSource, options: TableOptions, scratch: string) {
   checkSize(name, source.bytes, LIMITS.fileBytes);
-  const content: Content = { name, chunks: (how) => chunksOf(source, 0, source.bytes, how?.fleeting) };
+  const content = contentOf(name, source);
   const head = await headOf(content, 4096);
   const format = formatOf(head.toString("latin1", 0, 512));
   if (format === "parquet") return (await import("./parquet.ts")).openSliceableParquet(name, source, options, scratch);

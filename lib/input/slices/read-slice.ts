@@ -5,7 +5,7 @@ import { Loan } from "../../base/buffers.ts";
 import type { ByteSource } from "../../base/byte-source.ts";
 import { StudyError } from "../../base/errors.ts";
 import type { WatchedDays } from "../aggregate.ts";
-import { CannotFold, DayFolder } from "../day-folder.ts";
+import { DayFolder, foldingIfPossible } from "../day-folder.ts";
 import type { Cut, Extent } from "../formats/grid.ts";
 import { openSliceable } from "../formats/open-grid.ts";
 import { idOfFile } from "../patterns.ts";
@@ -193,6 +193,5 @@ export async function readSlice(
       edges.close();
     }
   };
-  if (isReread || !foldsDays(request)) return read(false);
-  return read(true).catch((error) => (error instanceof CannotFold ? read(false) : Promise.reject(error)));
+  return foldingIfPossible(!isReread && foldsDays(request), read);
 }
