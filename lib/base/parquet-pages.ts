@@ -1,12 +1,7 @@
 // The pages of a Parquet column, uncompressed. The writing library encodes them only from arrays of boxed values, which
 // takes many times as long.
 import { ByteWriter } from "hyparquet-writer";
-
-/** The numbers that the format gives to its encodings, and to the types of Thrift's compact protocol. */
-const ENCODING = { plain: 0, runs: 3, dictionary: 8 };
-const THRIFT = { stop: 0, integer: 5, struct: 12 };
-/** Each kind of page's number, and the number of the header's field that describes it. */
-const PAGES = { data: { type: 0, field: 5 }, dictionary: { type: 2, field: 7 } };
+import { ENCODING, PAGES, THRIFT } from "./parquet-format.ts";
 
 /** A field starts with how far its number lies past the last field's, and its type. All these integers are numbered from 1. */
 function writeHeader(writer: ByteWriter, kind: keyof typeof PAGES, size: number, details: readonly number[]): void {
@@ -64,7 +59,7 @@ export function writeDictionaryPage(writer: ByteWriter, values: readonly (string
 
 export interface PageValues {
   /** The values that are not null: floats, or positions in the dictionary. */
-  readonly present: Float64Array | Float32Array | Int32Array;
+  readonly present: Float64Array | Int32Array;
   /** For an optional column: 1 for each row that has a value, and 0 for a null. */
   readonly levels?: Int32Array;
 }
@@ -79,8 +74,8 @@ export function writeDataPage(writer: ByteWriter, { present, levels }: PageValue
     ...(isCoded ? [Uint8Array.of(bits), hybridOf(present, bits)] : [present]),
   ];
   const size = sections.reduce((total, { byteLength }) => total + byteLength, 0);
-  const encoding = isCoded ? ENCODING.dictionary : ENCODING.plain;
-  writeHeader(writer, "data", size, [(levels ?? present).length, encoding, ENCODING.runs, ENCODING.runs]);
+  const encoding = isCoded ? ENCODING.rleDictionary : ENCODING.plain;
+  writeHeader(writer, "data", size, [(levels ?? present).length, encoding, ENCODING.rle, ENCODING.rle]);
   for (const { buffer, byteOffset, byteLength } of sections)
     writer.appendBytes(new Uint8Array(buffer, byteOffset, byteLength));
 }

@@ -15,7 +15,7 @@ export interface CodedColumn {
 }
 
 /** In an optional column of floats, NaN is a null. */
-export type ParquetColumn = Float64Array | Float32Array | CodedColumn;
+export type ParquetColumn = Float64Array | CodedColumn;
 
 interface EncodedChunk {
   /** The bytes of the whole chunk, and of the dictionary that it starts with, if any. */
@@ -33,7 +33,7 @@ export interface EncodedGroup {
 }
 
 /** Splits a column into its values that are not null, and a 1 for each row that has one. */
-function withoutNulls<Values extends Float64Array | Float32Array | Int32Array>(all: Values, isCoded: boolean) {
+function withoutNulls<Values extends Float64Array | Int32Array>(all: Values, isCoded: boolean) {
   const [present, levels] = [all.slice(), new Int32Array(all.length)];
   let count = 0;
   for (let row = 0; row < all.length; row++) {

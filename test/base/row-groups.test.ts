@@ -12,7 +12,7 @@ const FIELDS = [
   { name: "part", type: "INT32", repetition_type: "REQUIRED" },
   { name: "id", type: "BYTE_ARRAY", converted_type: "UTF8", repetition_type: "OPTIONAL" },
   { name: "x", type: "DOUBLE", repetition_type: "REQUIRED" },
-  { name: "y", type: "FLOAT", repetition_type: "OPTIONAL" },
+  { name: "y", type: "DOUBLE", repetition_type: "OPTIONAL" },
 ];
 
 it("row groups that were encoded apart make a file that DuckDB and hyparquet read back", async () => {
@@ -30,7 +30,7 @@ it("row groups that were encoded apart make a file that DuckDB and hyparquet rea
     const draw = (type, value, missing) =>
       type.from({ length: count }, () => (random.uniform() < nulls ? missing : value()));
     const codes = draw(Int32Array, () => random.below(distinct), -1);
-    const y = draw(Float32Array, () => random.normal(), Number.NaN);
+    const y = draw(Float64Array, () => random.normal(), Number.NaN);
     const x = Float64Array.from(y, () => random.normal());
     for (const [i, code] of codes.entries()) {
       expected.push({ part, id: values[code] ?? null, x: x[i], y: Number.isNaN(y[i]) ? null : y[i] });

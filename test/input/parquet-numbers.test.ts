@@ -1,11 +1,13 @@
 // Columns of floating-point numbers are decoded without DuckDB where their layout is usual.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { parquetWriteBuffer } from "hyparquet-writer";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { openParquet } from "../../lib/input/formats/parquet.ts";
 import { flatFooter, NumberColumns } from "../../lib/input/formats/parquet-numbers.ts";
+import { CODECS } from "../../lib/input/formats/parquet-pages.ts";
 import { scratch } from "../support/scratch.ts";
 
 const ROWS = 5000;
@@ -60,6 +62,11 @@ it("decodes pages of the first version, with each codec", async () => {
 
 it("decodes pages of the second version, several to a chunk", async () => {
   expect(await decoded(written("second"))).toEqual(EXPECTED);
+});
+
+it("unpacks an empty page, such as the dictionary that arrow-rs gives a column with no values", () => {
+  expect(() => CODECS.GZIP(gzipSync(""), new Uint8Array(0))).not.toThrow();
+  expect(() => CODECS.GZIP(gzipSync("x"), new Uint8Array(0))).toThrow();
 });
 
 it("leaves the rest of a file to DuckDB from a page that it cannot decode, with no row lost or repeated", async () => {

@@ -1,12 +1,11 @@
-// Decodes one Parquet column of floating-point numbers, in the encodings that nearly every writer uses. The format is
-// described at github.com/apache/parquet-format. Anything unusual or damaged throws, and DuckDB then reads it instead.
+// Decodes one Parquet column of floating-point numbers, in the encodings that nearly every writer uses.
+// Anything unusual or damaged throws, and DuckDB then reads it instead.
 import { readSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { snappyUncompress } from "hyparquet";
 import type { Allocate } from "../../base/buffers.ts";
+import { ENCODING, PAGES, THRIFT } from "../../base/parquet-format.ts";
 
-const PAGE = { data: 0, dictionary: 2, dataV2: 3 };
-const ENCODING = { plain: 0, plainDictionary: 2, rle: 3, rleDictionary: 8 };
 /** A page's header is far shorter than this, even with its statistics. */
 const HEADER_BYTES = 512;
 /** A value is read even for a missing cell, which spares a branch, so this much after a page must be readable. */
@@ -19,7 +18,7 @@ export const CODECS: Record<string, ((packed: Uint8Array, into: Uint8Array) => v
   UNCOMPRESSED: undefined,
   SNAPPY: snappyUncompress,
   GZIP(packed, into) {
-    const unpacked = gunzipSync(packed, { maxOutputLength: into.length });
+    const unpacked = gunzipSync(packed, { maxOutputLength: Math.max(1, into.length) });
     assert(unpacked.length === into.length);
     into.set(unpacked);
   },
@@ -61,15 +60,15 @@ class Bytes {
   /** A structure in Thrift's compact protocol, by the numbers of its fields. Only those that headers have are known. */
   structure(): Structure {
     const fields: Structure = [];
-    for (let id = 0, byte = this.byte(); byte !== 0; byte = this.byte()) {
+    for (let id = 0, byte = this.byte(); byte !== THRIFT.stop; byte = this.byte()) {
       const type = byte & 15;
-      assert(byte >= 16 && [1, 2, 5, 6, 8, 12].includes(type));
+      assert(byte >= 16 && type !== THRIFT.stop && Object.values(THRIFT).includes(type));
       id += byte >> 4;
-      if (type <= 2) fields[id] = Number(type === 1);
-      else if (type === 12) fields[id] = this.structure();
+      if (type === THRIFT.true || type === THRIFT.false) fields[id] = Number(type === THRIFT.true);
+      else if (type === THRIFT.struct) fields[id] = this.structure();
       else {
         const value = this.varint();
-        if (type === 8) this.at += value;
+        if (type === THRIFT.binary) this.at += value;
         else fields[id] = value % 2 === 0 ? value / 2 : -(value + 1) / 2;
       }
     }
@@ -185,20 +184,20 @@ export class NumberPages {
     assert(readSync(this.#file, stored, 0, storedSize, this.#nextPage + header.at) === storedSize);
     this.#nextPage += header.at + storedSize;
 
-    if (type === PAGE.dictionary) {
-      const [, count, encoding] = fields[7] as number[];
+    if (type === PAGES.dictionary.type) {
+      const [, count, encoding] = fields[PAGES.dictionary.field] as number[];
       assert(encoding === ENCODING.plain || encoding === ENCODING.plainDictionary);
       const values = this.#plain(this.#unpacked(stored, size), count);
       this.#dictionary = new Float64Array(count).map((_, i) => values.getFloat64(8 * i, true));
-    } else if (type === PAGE.data) {
-      const [, rows, encoding, levelEncoding] = fields[5] as number[];
+    } else if (type === PAGES.data.type) {
+      const [, rows, encoding, levelEncoding] = fields[PAGES.data.field] as number[];
       const page = this.#unpacked(stored, size);
       assert(!this.#isOptional || levelEncoding === ENCODING.rle);
       const end = this.#isOptional ? 4 + Buffer.from(page.subarray(0, 4)).readUInt32LE() : 0;
       this.#openPage(rows, page.subarray(4, end), encoding, page.subarray(end));
     } else {
-      assert(type === PAGE.dataV2);
-      const [, rows, , , encoding, levelBytes, repeatBytes, isCompressed = 1] = fields[8] as number[];
+      assert(type === PAGES.dataV2.type);
+      const [, rows, , , encoding, levelBytes, repeatBytes, isCompressed = 1] = fields[PAGES.dataV2.field] as number[];
       const start = repeatBytes + levelBytes;
       const values = stored.subarray(start);
       const unpacked = isCompressed && values.length > 0 ? this.#unpacked(values, size - start) : values;
