@@ -13,6 +13,7 @@ import type { StudyModel } from "../../study/schema.ts";
 import type { Explanation, Family, Planning } from "../family.ts";
 import {
   assertFittable,
+  forecastsByWindow,
   learningMonths,
   type PlannedWindow,
   readsOf,
@@ -21,7 +22,6 @@ import {
   windowsFor,
 } from "../pooled/plan-windows.ts";
 import { rankSlicer, type Selection } from "../pooled/rows.ts";
-import { isRelative } from "../pooled/targets.ts";
 import { rowCount, type SampleRows } from "../pooled/window.ts";
 import { type ChosenFit, choosePoint, fitPoint, predictWindow, readScore } from "./fits.ts";
 import { averageFalls, inspectWindow, takesMonthsTogether } from "./importance.ts";
@@ -190,21 +190,17 @@ export const ownFamily: Family = {
   tasks: [fitPoint, choosePoint, predictWindow, readScore, inspectWindow, averageFalls],
   needs: ({ options }) => ({ ranks: true, macro: !options.features }),
   plan(planning, model, horizon) {
-    const { id, type } = model;
     const selection = selectionOf(planning.dataset, model, horizon);
     const rowsOf = rowsFor(planning, selection, model.options.estimator !== undefined);
-    const fits = windowsFor(planning, selection).map((window) => planFit(planning, model, window, rowsOf(window)));
+    const windows = windowsFor(planning, selection);
+    const fits = windows.map((window) => planFit(planning, model, window, rowsOf(window)));
     const pieces = fits.map((fit) => planForecasts(planning, fit));
     return [
       {
-        model: { id, type, crossSectional: false, relative: isRelative(selection.transform) },
-        horizon,
-        pieces,
-        ranges: fits.map(({ window }) => window.dates.forecast),
-        notes: pieces,
+        ...forecastsByWindow(model, selection, windows, pieces),
         planScores: () =>
           fits.map(({ fit, label }) => planning.graph.add(readScore, { fit }, { label, seconds: 0.001 })),
-        planExplanation: (rows) => planExplanation(planning, id, fits, rows),
+        planExplanation: (rows) => planExplanation(planning, model.id, fits, rows),
       },
     ];
   },

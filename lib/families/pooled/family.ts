@@ -13,6 +13,7 @@ import { explain, namedPairs } from "./importance.ts";
 import { inspect } from "./inspect.ts";
 import {
   assertFittable,
+  forecastsByWindow,
   learningMonths,
   momentsDemand,
   type PlannedWindow,
@@ -24,7 +25,7 @@ import {
 import { thin } from "./probes.ts";
 import type { Selection } from "./rows.ts";
 import { extend, select } from "./staged.ts";
-import { isRelative, sumRanks } from "./targets.ts";
+import { sumRanks } from "./targets.ts";
 import { summarise } from "./window.ts";
 
 const NO_MOMENTS = { seconds: 0, megabytes: 0 };
@@ -179,19 +180,16 @@ export const pooledFamily: Family = {
     macro: !options.features && !pooledModels[type].ignoresFeatures,
   }),
   plan(planning, model, horizon) {
-    const { id, type } = model;
+    const { type } = model;
     const selection = selectionOf(planning.dataset, model, horizon, pooledModels[type]);
-    const fits = windowsFor(planning, selection).map((window) => planFit(planning, model, window));
+    const windows = windowsFor(planning, selection);
+    const fits = windows.map((window) => planFit(planning, model, window));
     // Importance and curves are defined on ranks, which share one scale and have their median at 0.
     const explainable = pooledModels[type].sensitivity && !selection.winsorised;
     const pieces = fits.map((fit) => planForecasts(planning, fit));
     return [
       {
-        model: { id, type, crossSectional: false, relative: isRelative(selection.transform) },
-        horizon,
-        pieces,
-        ranges: fits.map(({ window }) => window.dates.forecast),
-        notes: pieces,
+        ...forecastsByWindow(model, selection, windows, pieces),
         planScores: () => planScores(planning, selection, fits),
         planExplanation: explainable ? (rows) => planExplanation(planning, model, fits, rows) : undefined,
       },

@@ -6,16 +6,16 @@ import { type Window, windowsOf } from "../../base/windows.ts";
 import { type Dataset, fieldOf, indexedMonths, panelOf, panelSlicer } from "../../data/dataset.ts";
 import { OUTPUT_FIELD } from "../../engine/graph.ts";
 import { type Slice, type Slicer, slicerOf, type TableIndex } from "../../engine/tables.ts";
-import type { TaskType } from "../../engine/task.ts";
+import type { Ref, TaskType } from "../../engine/task.ts";
 import { type Design, featureCount } from "../../models/pooled/features.ts";
 import type { LinearOptions } from "../../models/pooled/linear/linear-model.ts";
 import type { PooledModel, WindowSize } from "../../models/pooled/model.ts";
 import { sum } from "../../numeric/describe.ts";
 import type { Study, StudyModel } from "../../study/schema.ts";
-import { type Planning, subsetOf } from "../family.ts";
+import { type ForecastPiece, type Notes, type PlannedForecasts, type Planning, subsetOf } from "../family.ts";
 import { type Thinned, thin, thinnedShare } from "./probes.ts";
 import { macroOver, type PanelRows, rankSlicer, type Selection } from "./rows.ts";
-import { type RankSums, type ReturnCells, sumRanks } from "./targets.ts";
+import { isRelative, type RankSums, type ReturnCells, sumRanks } from "./targets.ts";
 import { rowCount, type SampleRows, summarise, type WindowRows, type WindowSummaries } from "./window.ts";
 
 /** A linear fit holds several matrices of features × features. */
@@ -258,4 +258,20 @@ export function assertFittable(
       `Linear models take up to ${MAX_LINEAR_FEATURES} features, and any model ${MAX_GROUPS} groups: use fewer macro series, characteristics or groups.`,
     );
   }
+}
+
+/** The forecasts of a model that has one piece for each window. Each piece also carries its window's notes. */
+export function forecastsByWindow(
+  { id, type }: StudyModel,
+  { horizon, transform }: Selection,
+  windows: readonly PlannedWindow[],
+  pieces: readonly Ref<ForecastPiece & Notes>[],
+): PlannedForecasts {
+  return {
+    model: { id, type, crossSectional: false, relative: isRelative(transform) },
+    horizon,
+    pieces,
+    ranges: windows.map(({ dates }) => dates.forecast),
+    notes: pieces,
+  };
 }
