@@ -75,16 +75,18 @@ async function claimsFor(kind, seed, months, forecasts) {
   const models = forecasts[0].models.map((_, m) => ({ id: String(m), type: "external" }));
   const setup = { kind, seed, settings, horizons: [1], compounding: "simple", models, hasMarketCap: false };
   const target = { first: 1 - TRAINING, values: Float64Array.from(months, ({ returns }) => returns[0]) };
+  const built = new Map();
   const data = {
     setup,
+    shared: (name, build) => built.get(name) ?? built.set(name, build()).get(name),
     series: { target: kind === "series" ? target : undefined, states: {}, factors: {} },
     assets: async () => tested.map(({ returns }, month) => ({ month, ids, realized: returns, sorts: {} })),
     forecasts: async (id) => forecasts.map((month) => month.models[id]),
     benchmark: async () => forecasts.map((month) => month.benchmark),
     returns: async () => new Map(tested.map(({ returns }, month) => [month + 1, { ids, values: returns }])),
   };
-  const part = await runJob({ kind: "score", horizon: 1, models: models.map(({ id }) => id) }, data);
-  return claimsOf(setup, mergeEvaluation(setup, [part]));
+  const parts = await Promise.all(models.map(({ id }) => runJob({ kind: "score", horizon: 1, model: id }, data)));
+  return claimsOf(setup, mergeEvaluation(setup, parts));
 }
 
 function noiseClaims(kind, seed) {

@@ -59,13 +59,12 @@ export function targetsOf(dataset: Dataset, horizon: number, range: MonthRange):
   return { assets, sorts: [], evaluated: [] };
 }
 
-export async function readOutcomes(reader: Reader, outcomes: Outcomes): Promise<AssetMonth[]> {
-  if ("months" in outcomes) return outcomes.months;
-  const months: AssetMonth[] = [];
+export async function* streamOutcomes(reader: Reader, outcomes: Outcomes): AsyncIterable<AssetMonth> {
+  if ("months" in outcomes) return yield* outcomes.months;
   for await (const { at, cells } of reader.stream(outcomes.assets)) {
     const [ids, realized, marketCap, groups, exchanges, ...rest] = cells;
     const values = Object.fromEntries(outcomes.evaluated.map((key, j) => [key, rest[outcomes.sorts.length + j]]));
-    months.push({
+    yield {
       month: at,
       ids,
       realized,
@@ -75,7 +74,12 @@ export async function readOutcomes(reader: Reader, outcomes: Outcomes): Promise<
       sorts: Object.fromEntries(outcomes.sorts.map((name, j) => [name, rest[j]])),
       values,
       costs: values["evaluate.costs"],
-    });
+    };
   }
+}
+
+export async function readOutcomes(reader: Reader, outcomes: Outcomes): Promise<AssetMonth[]> {
+  const months: AssetMonth[] = [];
+  for await (const month of streamOutcomes(reader, outcomes)) months.push(month);
   return months;
 }

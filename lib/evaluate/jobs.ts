@@ -15,8 +15,7 @@ export { mergeEvaluation } from "./merge.ts";
 export const EVALUATION_VERSION = 4;
 
 export type Job =
-  | { readonly kind: "score"; readonly horizon: number; readonly models: readonly string[] }
-  | { readonly kind: "trial"; readonly horizon: number; readonly model: string }
+  | { readonly kind: "score" | "trial"; readonly horizon: number; readonly model: string }
   | { readonly kind: "compare"; readonly horizon: number; readonly share: number; readonly shares: number };
 
 export interface PlannedJob {
@@ -36,7 +35,7 @@ const JOB_SECONDS = 3;
 function scoreJobs(whole: EvaluationSetup, horizon: number): PlannedJob[] {
   const { score } = workloadOf(whole, horizon);
   return whole.models.map((model) => ({
-    job: { kind: "score", horizon, models: [model.id] },
+    job: { kind: "score", horizon, model: model.id },
     label: `score ${model.id} at horizon ${horizon}`,
     ...score,
     setup: { ...whole, models: [model], horizons: [horizon] },
@@ -91,5 +90,5 @@ export async function runJob(job: Job, data: EvaluationData): Promise<Evaluation
     return joinParts(addsBenchmark ? [...tests, await unlistedBenchmark(data)] : tests);
   }
   const evaluate = data.setup.kind === "panel" ? evaluatePanel : evaluateSeries;
-  return joinParts(await evaluate(data, job.models, job.horizon));
+  return joinParts(await evaluate(data, job.model, job.horizon));
 }

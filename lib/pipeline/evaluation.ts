@@ -1,8 +1,8 @@
 // Runs the evaluation's jobs as tasks.
 import { splitByYear } from "../base/month.ts";
 import { datesOf, forecastMonths } from "../base/windows.ts";
-import { fieldOf, panelSlicer } from "../data/dataset.ts";
-import { type Outcomes, outcomesOf, readOutcomes } from "../data/outcomes.ts";
+import { panelSlicer } from "../data/dataset.ts";
+import { type Outcomes, outcomesOf, readOutcomes, streamOutcomes, targetsOf } from "../data/outcomes.ts";
 import { rowsKey } from "../data/rows-requests.ts";
 import { rowsSource } from "../data/sources.ts";
 import { readValues, type StoredRows, storedRows } from "../data/stored-rows.ts";
@@ -35,7 +35,7 @@ interface EvaluateInputs {
   readonly forecasts: readonly { readonly model: string; readonly pieces: Pieces }[];
   readonly benchmark?: Pieces;
   /** In a panel: the ids and targets of every month before the forecast months. */
-  readonly history?: Slice<[ids: string[], realized: Float64Array]>;
+  readonly history?: Outcomes;
   /** For portfolios that are sorted once a year: the 11 months before the forecast months. */
   readonly earlier?: Outcomes;
 }
@@ -43,10 +43,6 @@ interface EvaluateInputs {
 function given<T>(input: T | undefined): T {
   if (input === undefined) throw new Error("An evaluation job asked for data that it was not given.");
   return input;
-}
-
-async function* pastTargets(context: TaskContext, history: NonNullable<EvaluateInputs["history"]>) {
-  for await (const { at, cells } of context.stream(history)) yield { month: at, ids: cells[0], realized: cells[1] };
 }
 
 function evaluationData(inputs: EvaluateInputs, context: TaskContext): EvaluationData {
@@ -65,7 +61,7 @@ function evaluationData(inputs: EvaluateInputs, context: TaskContext): Evaluatio
     earlierAssets: () => readOutcomes(context, given(earlier)),
     forecasts: (id) => forecastsOf(forecasts.find(({ model }) => model === id)?.pieces),
     benchmark: async (horizon) =>
-      history ? historicalMeans(pastTargets(context, history), await assets(), horizon) : load(benchmark),
+      history ? historicalMeans(streamOutcomes(context, history), await assets(), horizon) : load(benchmark),
     shared: (name, build) => context.shared(name, apartFromModels, build),
     returns: () => context.shared("returns", [returns], readReturns),
     weights: (name) => readValues(context, given(weights.find(({ portfolio }) => portfolio === name)).rows, -1),
@@ -106,10 +102,7 @@ function jobPlanner({ graph, dataset }: Planning, setup: EvaluationSetup, planne
   const last = forecastMonths(timeline).first - 1;
   const sortsYearly = Object.values(setup.settings.portfolios).some((rule) => "sort" in rule && rule.yearly);
   const pastOf = (horizon: number): Pick<EvaluateInputs, "history" | "earlier"> => ({
-    history: panelSlicer<[string[], Float64Array]>(dataset, "assets", ["ids", fieldOf.target(horizon)])({
-      first: timeline.start,
-      last,
-    }),
+    history: targetsOf(dataset, horizon, { first: timeline.start, last }),
     earlier: sortsYearly ? outcomesOf(dataset, horizon, { first: last - 10, last }) : undefined,
   });
   const pasts = new Map<number, ReturnType<typeof pastOf>>();

@@ -34,10 +34,10 @@ describe("evaluation jobs", async () => {
   const { evaluation } = await evaluated(data);
 
   it("give the same result however they are cut, and in any order", async () => {
-    const scoring = { kind: "score", horizon: 1, models: ["zero", "good", "noisy"] };
+    const scoring = ["zero", "good", "noisy"].map((model) => ({ kind: "score", horizon: 1, model }));
     const comparing = [2, 0, 1].map((share) => ({ kind: "compare", horizon: 1, share, shares: 3 }));
     expect(listJobs(data.setup)).toHaveLength(4);
-    expect((await evaluated(data, [scoring, ...comparing])).evaluation).toEqual(evaluation);
+    expect((await evaluated(data, [...scoring, ...comparing])).evaluation).toEqual(evaluation);
   });
 
   it("give the same result when each sees only its own models, and they share their groundwork", async () => {
@@ -70,9 +70,7 @@ describe("evaluation jobs", async () => {
     const models = times(13, (m) => ({ id: `m${m}`, type: "ols" }));
     const jobs = listJobs({ ...data.setup, models, horizons: [1, 12], months: 360, rows: 2.5e6 });
     for (const { seconds, megabytes } of jobs) expect([seconds < 10, megabytes < 1500]).toEqual([true, true]);
-    const scored = jobs
-      .filter(({ job }) => job.kind === "score" && job.horizon === 12)
-      .flatMap(({ job }) => job.models);
+    const scored = jobs.filter(({ job }) => job.kind === "score" && job.horizon === 12).map(({ job }) => job.model);
     expect(scored).toEqual(models.map(({ id }) => id));
   });
 

@@ -109,7 +109,7 @@ describe("a panel's accuracy", async () => {
       fc.array(asset, { minLength: 2, maxLength: 30 }).filter(varied),
       async (assets) => {
         const rows = assets.map(({ r, m, cap }, i) => ({ id: `s${100 + i}`, r, cap, f: { m } }));
-        const { value } = await evaluated(panelData([rows]), [{ kind: "score", horizon: 1, models: ["m"] }]);
+        const { value } = await evaluated(panelData([rows]), [{ kind: "score", horizon: 1, model: "m" }]);
         for (const weighting of ["ew", "vw"]) {
           const of = (stem) => value("m", `${stem}_${weighting}`);
           const msfe = (1 - of("r2_cs")) * of("return_volatility") ** 2;

@@ -158,18 +158,17 @@ function scoreSample(
   return parts;
 }
 
-export async function evaluatePanel(data: EvaluationData, models: readonly string[], horizon: number) {
+export async function evaluatePanel(data: EvaluationData, model: string, horizon: number) {
   const ground = await sharedIn(data, "groundwork", () => groundwork(data, horizon));
-  const parts = [...ground.passive];
-  for (const model of models) {
-    const forecasts = await data.forecasts(model, horizon);
-    const ordered = ground.packer.ordered((index) => forecasts[index]);
-    for (const [s, { name }] of ground.samples.entries()) {
-      parts.push(...scoreSample(data, ground, { model, name }, ground.packed[s], ordered[s]));
-    }
-    for (const family of ground.families) parts.push(...bottomUp(model, forecasts, ground.universe, family));
-  }
-  return parts;
+  const forecasts = await data.forecasts(model, horizon);
+  const ordered = ground.packer.ordered((index) => forecasts[index]);
+  return [
+    ...ground.passive,
+    ...ground.samples.flatMap(({ name }, s) =>
+      scoreSample(data, ground, { model, name }, ground.packed[s], ordered[s]),
+    ),
+    ...ground.families.flatMap((family) => bottomUp(model, forecasts, ground.universe, family)),
+  ];
 }
 
 /** One model of a sweep: its metrics and its net spreads, in the whole sample alone. */

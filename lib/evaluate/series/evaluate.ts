@@ -95,16 +95,13 @@ function buyAndHold(months: readonly ForecastMonth[]): EvaluationPart {
   };
 }
 
-export async function evaluateSeries(data: EvaluationData, models: readonly string[], horizon: number) {
+export async function evaluateSeries(data: EvaluationData, model: string, horizon: number) {
   const { settings } = data.setup;
   const [assets, benchmark] = await Promise.all([data.assets(horizon), data.benchmark(horizon)]);
   const risks = await sharedIn(data, "risks", async () => risksOf(data, horizon === 1 ? assets : []));
-  const parts: EvaluationPart[] = [];
-  for (const model of models) {
-    const months = forecastMonths(assets, await data.forecasts(model, horizon), benchmark);
-    const view = { horizon, settings, months, invested: invest(data, months, risks) };
-    parts.push(metricsOf(model, view), accuracyOf(model, view), timingOf(model, view));
-  }
+  const months = forecastMonths(assets, await data.forecasts(model, horizon), benchmark);
+  const view = { horizon, settings, months, invested: invest(data, months, risks) };
+  const parts: EvaluationPart[] = [metricsOf(model, view), accuracyOf(model, view), timingOf(model, view)];
   if (horizon === 1) parts.push(buyAndHold(forecastMonths(assets, benchmark, benchmark)));
   return parts;
 }
