@@ -5,6 +5,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { mergeEvaluation, runJob } from "../dist/lib/evaluate/jobs.js";
+import { historicalMeans } from "../dist/lib/evaluate/statistics/historical-mean.js";
 import { claimsOf } from "../dist/lib/evaluate/verdict/claims.js";
 import { runStudy } from "../dist/lib/index.js";
 import { Random } from "../dist/lib/numeric/random.js";
@@ -75,14 +76,16 @@ async function claimsFor(kind, seed, months, forecasts) {
   const models = forecasts[0].models.map((_, m) => ({ id: String(m), type: "external" }));
   const setup = { kind, seed, settings, horizons: [1], compounding: "simple", models, hasMarketCap: false };
   const target = { first: 1 - TRAINING, values: Float64Array.from(months, ({ returns }) => returns[0]) };
+  const assets = tested.map(({ returns }, month) => ({ month, ids, realized: returns, sorts: {} }));
   const built = new Map();
   const data = {
     setup,
     shared: (name, build) => built.get(name) ?? built.set(name, build()).get(name),
     series: { target: kind === "series" ? target : undefined, states: {}, factors: {} },
-    assets: async () => tested.map(({ returns }, month) => ({ month, ids, realized: returns, sorts: {} })),
+    assets: async () => assets,
     forecasts: async (id) => forecasts.map((month) => month.models[id]),
-    benchmark: async () => forecasts.map((month) => month.benchmark),
+    benchmark: async () =>
+      kind === "series" ? forecasts.map((month) => month.benchmark) : historicalMeans([], assets, 1),
     returns: async () => new Map(tested.map(({ returns }, month) => [month + 1, { ids, values: returns }])),
   };
   const parts = await Promise.all(models.map(({ id }) => runJob({ kind: "score", horizon: 1, model: id }, data)));
