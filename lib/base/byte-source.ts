@@ -1,5 +1,6 @@
 // A large file that is read in ranges, from a disk or from S3.
 import { open } from "node:fs/promises";
+import { type Allocate, Loan } from "./buffers.ts";
 
 export interface ByteSource {
   readonly bytes: number;
@@ -7,14 +8,19 @@ export interface ByteSource {
   readonly path?: string;
   /** The requests that it has made of S3. */
   readonly requests?: number;
-  /** The bytes from `start` up to but not including `end`, or to the end of the file. They must not be changed. */
-  read(start: number, end: number): Promise<Buffer>;
+  /**
+   * The bytes from `start` up to but not including `end`, or to the end of the file. They must not be changed. With
+   * `allocate`, they may lie in that memory.
+   */
+  read(start: number, end: number, allocate?: Allocate): Promise<Buffer>;
 }
 
 export const BLOCK_BYTES = 1 << 20;
 /** S3 is asked for this much in one request. A longer read goes over several connections at once. */
 export const PART_BYTES = 8 << 20;
 const MOST_REMOTE_BYTES = 4 * PART_BYTES;
+
+const bufferOf = ({ buffer, byteOffset, length }: Uint8Array): Buffer => Buffer.from(buffer, byteOffset, length);
 
 async function readInto(path: string, buffer: Buffer, start: number): Promise<Buffer> {
   const file = await open(path);
@@ -33,16 +39,21 @@ async function readInto(path: string, buffer: Buffer, start: number): Promise<Bu
 export const localSource = (path: string, bytes: number): ByteSource => ({
   bytes,
   path,
-  read: (start, end) => readInto(path, Buffer.allocUnsafe(Math.max(0, Math.min(end, bytes) - start)), start),
+  read: (start, end, allocate = Buffer.allocUnsafe) =>
+    readInto(path, bufferOf(allocate(Math.max(0, Math.min(end, bytes) - start))), start),
 });
 
 /** A reader comes back often to the file's start and to the place of a cut, so the first and the latest block are kept. */
-export function remoteSource(bytes: number, fetch: (start: number, end: number) => Promise<Uint8Array>): ByteSource {
+export function remoteSource(
+  bytes: number,
+  fetch: (start: number, end: number, allocate?: Allocate) => Promise<Uint8Array>,
+): ByteSource {
   let requests = 0;
-  const read = async (start: number, end: number) => {
+  const read = async (start: number, end: number, allocate?: Allocate) => {
     requests += Math.ceil((end - start) / PART_BYTES);
-    const got = start < Math.min(end, bytes) ? await fetch(start, Math.min(end, bytes)) : new Uint8Array();
-    return Buffer.from(got.buffer, got.byteOffset, got.length);
+    return bufferOf(
+      start < Math.min(end, bytes) ? await fetch(start, Math.min(end, bytes), allocate) : new Uint8Array(),
+    );
   };
   const blocks = new Map<number, Promise<Buffer>>();
   return {
@@ -50,9 +61,9 @@ export function remoteSource(bytes: number, fetch: (start: number, end: number) 
     get requests() {
       return requests;
     },
-    async read(start, end) {
+    async read(start, end, allocate) {
       const first = start - (start % BLOCK_BYTES);
-      if (end > first + BLOCK_BYTES) return read(start, end);
+      if (end > first + BLOCK_BYTES) return read(start, end, allocate);
       const block = blocks.get(first) ?? read(first, first + BLOCK_BYTES);
       if (first > 0) for (const other of blocks.keys()) if (other > 0) blocks.delete(other);
       blocks.set(first, block);
@@ -80,15 +91,19 @@ export async function* chunksOf(
     }
     return;
   }
-  const partAt = (at: number) =>
-    source.read(at, Math.min(end, at + Math.min(MOST_REMOTE_BYTES, BLOCK_BYTES + 3 * (at - start))));
-  let ahead: Promise<Buffer> | undefined;
+  const partAt = async (at: number) => {
+    const loan = fleeting ? new Loan() : undefined;
+    const next = Math.min(end, at + Math.min(MOST_REMOTE_BYTES, BLOCK_BYTES + 3 * (at - start)));
+    return { loan, part: await source.read(at, next, loan?.allocate) };
+  };
+  let ahead: ReturnType<typeof partAt> | undefined;
   for (let at = start; at < end; ) {
-    const part: Buffer = await (ahead ?? partAt(at));
+    const { loan, part }: Awaited<ReturnType<typeof partAt>> = await (ahead ?? partAt(at));
     if (part.length === 0) throw new Error("The file was cut short while it was being read.");
     ahead = at > start && at + part.length < end ? partAt(at + part.length) : undefined;
     ahead?.catch(() => {});
     at += part.length;
     for (let i = 0; i < part.length; i += BLOCK_BYTES) yield part.subarray(i, i + BLOCK_BYTES);
+    loan?.end();
   }
 }

@@ -1,10 +1,13 @@
-import { createHash, type Hash } from "node:crypto";
+import { createHash, type Hash, hash as hashAtOnce } from "node:crypto";
 import { type FileHandle, open } from "node:fs/promises";
+
+const labelOf = (view: ArrayBufferView): string => `${view.constructor.name}:${view.byteLength}:`;
+const bytesOf = (view: ArrayBufferView) => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 
 function feed(hash: Hash, value: unknown): void {
   if (ArrayBuffer.isView(value)) {
-    hash.update(`${value.constructor.name}:${value.byteLength}:`);
-    hash.update(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
+    hash.update(labelOf(value));
+    hash.update(bytesOf(value));
   } else if (Array.isArray(value)) {
     if (value.every((item) => typeof item === "string")) hash.update(JSON.stringify(value));
     else {
@@ -23,8 +26,17 @@ function feed(hash: Hash, value: unknown): void {
   }
 }
 
+/** A table may have millions of cells that are short arrays. Copying one here costs less than starting a streaming hash. */
+const SHORT_BYTES = 1 << 15;
+const shortArray = Buffer.alloc(SHORT_BYTES + 64);
+
 /** 32 hex digits that identify plain data and typed arrays, whatever the order of an object's keys. */
 export function hashOf(value: unknown): string {
+  if (ArrayBuffer.isView(value) && value.byteLength <= SHORT_BYTES) {
+    const start = shortArray.write(labelOf(value), "latin1");
+    shortArray.set(bytesOf(value), start);
+    return hashAtOnce("sha256", shortArray.subarray(0, start + value.byteLength)).slice(0, 32);
+  }
   const hash = createHash("sha256");
   feed(hash, value);
   return hash.digest("hex").slice(0, 32);

@@ -37,8 +37,8 @@ export function lambdaRuntime(store: S3Store, context: LambdaContext, cacheSecon
     async openInput(file) {
       assertReadable(file);
       const source = { bucket: store.bucket, key: file.location, version: file.version };
-      return remoteSource(file.bytes, async (start, end) => {
-        const read = await readObject(store.client, source, { start, end });
+      return remoteSource(file.bytes, async (start, end, allocate) => {
+        const read = await readObject(store.client, source, { start, end }, allocate);
         if (!read)
           throw new StudyError(`${file.name} was deleted from the bucket during the run. Run the study again.`);
         return read.bytes;

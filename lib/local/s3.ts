@@ -60,8 +60,8 @@ export async function fetchS3Input(file: InputFile, address: S3Address, scratch:
 
 export async function openS3Input(file: InputFile, address: S3Address, aws?: AwsIdentity): Promise<ByteSource> {
   const client = await clientFor(aws);
-  return remoteSource(file.bytes, async (start, end) => {
-    const read = await readObject(client, address, { start, end });
+  return remoteSource(file.bytes, async (start, end, allocate) => {
+    const read = await readObject(client, address, { start, end }, allocate);
     if (read?.tag.replaceAll('"', "") !== file.fingerprint) throw replaced(file);
     return read.bytes;
   });

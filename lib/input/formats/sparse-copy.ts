@@ -24,7 +24,7 @@ export async function sparseCopy(source: ByteSource, scratch: string): Promise<S
       const file = await open(path, "r+");
       try {
         let at = start;
-        for await (const chunk of chunksOf(source, start, Math.min(end, source.bytes))) {
+        for await (const chunk of chunksOf(source, start, Math.min(end, source.bytes), true)) {
           for (let done = 0; done < chunk.length; ) {
             done += (await file.write(chunk, done, chunk.length - done, at + done)).bytesWritten;
           }
