@@ -1,5 +1,5 @@
 // Writes and reads the objects of the cache: tasks' outputs, the tables attached to them, and checkpoints.
-import type { Allocate } from "../base/buffers.ts";
+import { type Allocate, Loan } from "../base/buffers.ts";
 import { mapLimited, readAhead } from "../base/concurrency.ts";
 import { isIntact, pack, unpack } from "../base/pack.ts";
 import type { Store } from "../store/store.ts";
@@ -64,14 +64,25 @@ export async function findDamage(store: Store, output: Ref): Promise<string | un
   }
 }
 
-/** A reader that gets whole objects from `read`. */
-export function readerFrom(read: Reader["read"]): Reader {
-  const rowsIn = async <Cells>(object: string, slice: Slice<Cells>) => rowsOfSlice(await read<Table>(object), slice);
+/** A reader that gets whole objects from `read`. That may put an object in the memory that it is offered, if it keeps none of it. */
+export function readerFrom(read: <T>(ref: Ref<T>, offered?: Allocate) => Promise<T>): Reader {
+  const rowsIn = async <Cells>(object: string, slice: Slice<Cells>, offered?: Allocate) =>
+    rowsOfSlice(await read<Table>(object, offered), slice);
   return {
-    read,
+    read: (ref) => read(ref),
     rows: async (slice) => (await mapLimited(slice[WHERE].objects, 8, (object) => rowsIn(object, slice))).flat(),
     async *stream(slice) {
       for await (const rows of readAhead(slice[WHERE].objects, 2, (object) => rowsIn(object, slice))) yield* rows;
+    },
+    async *scan(slice) {
+      const borrow = async (object: string) => {
+        const loan = new Loan();
+        return { loan, rows: await rowsIn(object, slice, loan.allocate) };
+      };
+      for await (const { loan, rows } of readAhead(slice[WHERE].objects, 2, borrow)) {
+        yield* rows;
+        loan.end();
+      }
     },
   };
 }
@@ -83,14 +94,16 @@ export function readerFrom(read: Reader["read"]): Reader {
 export function readerOf(store: Store, allocate?: Allocate): Reader {
   const small = new Map<string, Uint8Array>();
   let kept = 0;
-  return readerFrom(async <T>(ref: Ref<T>) => {
-    const bytes = small.get(ref) ?? (await readIntact(store, ref, allocate));
+  return readerFrom(async <T>(ref: Ref<T>, offered = allocate) => {
+    // A task may write to the arrays that it reads, so the kept bytes are never the ones that it is given.
+    const known = small.get(ref);
+    if (known) return unpackCached<T>(new Uint8Array(known));
+    const bytes = await readIntact(store, ref, offered);
     if (!small.has(ref) && bytes.length <= SMALL_OBJECT_MB * 1e6 && kept < KEPT_BYTES) {
-      small.set(ref, bytes);
+      small.set(ref, new Uint8Array(bytes));
       kept += bytes.length;
     }
-    // A task may write to the arrays that it reads, so each gets its own copy of a kept object.
-    return unpackCached<T>(small.has(ref) ? new Uint8Array(bytes) : bytes);
+    return unpackCached<T>(bytes);
   });
 }
 

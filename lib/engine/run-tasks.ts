@@ -75,11 +75,11 @@ function fileAccess(runtime: Runtime, scratch: TaskContext["scratch"]): Pick<Tas
 /** Runs a task of `Graph.addEach`. Its rows mostly lie in one table, which is read once. They are too short to checkpoint. */
 async function runEach(type: TaskType, { rows }: { rows: RowInputs[] }, context: TaskContext): Promise<Table> {
   const tables = new Map<string, Promise<unknown>>();
-  const { rows: readRows, stream } = readerFrom(<T>(ref: Ref<T>) => {
+  const reader = readerFrom(<T>(ref: Ref<T>) => {
     if (!tables.has(ref)) tables.set(ref, context.read(ref));
     return tables.get(ref) as Promise<T>;
   });
-  const rowContext = { ...context, rows: readRows, stream, checkpoint: () => {} };
+  const rowContext = { ...context, ...reader, read: context.read, checkpoint: () => {} };
   const outputs: Row[] = [];
   for (const { at, inputs } of rows) outputs.push({ at, cells: [await type.run(inputs, rowContext)] });
   return { fields: [OUTPUT_FIELD], rows: outputs };

@@ -50,6 +50,8 @@ export interface Reader {
   rows<Cells>(slice: Slice<Cells>): Promise<Row<Cells>[]>;
   /** The rows of a slice in order, with at most two of its tables in memory. */
   stream<Cells>(slice: Slice<Cells>): AsyncIterable<Row<Cells>>;
+  /** Like `stream` but faster, as each table is read into the memory of an earlier one. A row lasts only until the next is asked for. */
+  scan<Cells>(slice: Slice<Cells>): AsyncIterable<Row<Cells>>;
 }
 
 export interface Closable {

@@ -136,8 +136,9 @@ export function sampleOf(
   return weight === "month" ? { ...sample, weights: new Float64Array(rows).fill(1 / rows) } : sample;
 }
 
+/** A month lasts only until the next is asked for. */
 export async function* readSample(reader: Reader, rows: PanelRows, design: Design): AsyncIterable<SampleMonth> {
-  for await (const row of reader.stream(rows.slice)) {
+  for await (const row of reader.scan(rows.slice)) {
     const sample = sampleOf(row, rows, design.groups);
     if (sample) yield sample;
   }

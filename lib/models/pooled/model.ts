@@ -48,7 +48,10 @@ export function edgeOf(
 export interface Sample {
   readonly rows: number;
   readonly months: readonly { readonly month: Month; readonly rows: number }[];
-  /** Streams the months in order, reading the store each time, so that only the model's own copy stays in memory. */
+  /**
+   * Streams the months in order, reading the store each time, so that only the model's own copy stays in memory.
+   * A month's arrays may be overwritten once the next month is asked for.
+   */
   read(): AsyncIterable<SampleMonth>;
 }
 
