@@ -26,7 +26,7 @@ const NANOSECONDS = {
   parameter: 1.5,
   normalise: 12,
   /** Setting up: reading a byte of a record into fresh memory, and a rank's part in the training sums. */
-  freshByte: 6,
+  freshByte: 4,
   sum: 2,
   /** Copying a rank into a record. */
   pack: 0.6,
@@ -75,7 +75,7 @@ export function trainingDemand(settings: TrainingSettings, size: WindowSize): De
   return {
     seconds: (typicalEpochs(settings) * epoch) / 1e9,
     setupSeconds: (recordsBytes * NANOSECONDS.freshByte + trainRows * characteristics * NANOSECONDS.sum) / 1e9,
-    megabytes: (recordsBytes + 4 * trainRows + 4 * capacity * (units + 3) + 56 * parameters) / 1e6,
+    megabytes: (recordsBytes + 4 * trainRows + capacity * (4 * (units + 3) + bytes) + 56 * parameters) / 1e6,
     passes: 1,
   };
 }

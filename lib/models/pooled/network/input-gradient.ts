@@ -10,6 +10,8 @@ const DELTA_BYTES = 2 * BLOCK + 64;
 /** The gradients of up to this many runs are spread over the macro terms in one matrix product. */
 const RUNS = 33;
 
+const pairsOf = (rows: number): number => (rows + 1) >> 1;
+
 /**
  * The gradient of the first layer's frozen weights. Each run gives a units × characteristics matrix, and a macro
  * term's gradient is the sum of those matrices, each times its run's value of the term.
@@ -18,7 +20,11 @@ export class InputGradient {
   readonly #forward: Forward;
   /** The number of characteristics, padded for the kernels. */
   readonly #columns: number;
+  /** Room for a whole batch's ranks, with each two rows of a run side by side. */
   readonly #pairedRanks: number;
+  /** The batch's runs, and the address of the paired ranks of each that has been kept, and of the next. */
+  #runs: Run[] = [];
+  #ranks: number[] = [];
   /** The units that are active in a block, with their rounded derivatives and the scales of those. */
   readonly #units: number;
   readonly #deltas: number;
@@ -31,12 +37,14 @@ export class InputGradient {
   /** A chunk's derivatives, a row at a time. */
   readonly #byRow: number;
 
-  constructor(forward: Forward) {
+  /** A batch has at most `capacity` rows, in at most this many spans. */
+  constructor(forward: Forward, capacity: number, spans: number) {
     const { arena, layout } = forward;
     const { width } = layout.layers[0];
     this.#forward = forward;
     this.#columns = roundUp(layout.characteristics, 16);
-    this.#pairedRanks = arena.allocate(2 * CHUNK * this.#columns);
+    // A run that ends a span or a block may have an odd row, which takes a whole pair.
+    this.#pairedRanks = arena.allocate(2 * (capacity + spans + Math.ceil(capacity / BLOCK)) * this.#columns);
     this.#units = arena.allocate(4 * width);
     this.#deltas = arena.allocate(width * DELTA_BYTES);
     this.#scales = arena.allocate(4 * width);
@@ -46,23 +54,46 @@ export class InputGradient {
     this.#byRow = arena.allocate(4 * CHUNK * width);
   }
 
+  /** Starts on a batch of these spans. */
+  begin(spans: readonly Span[]): void {
+    this.#runs = runsOf(spans, BLOCK);
+    this.#ranks = [this.#pairedRanks];
+  }
+
   /**
-   * Writes into a cleared `gradient`, once the first layer's values on the listed records have been replaced by the
-   * derivatives at its weighted sums.
+   * Copies the ranks of the runs that end by row `end` into the layout that `write` needs. That takes half as long while
+   * the forward pass still has the listed records in the cache.
    */
-  write(gradient: number, records: number, list: number, spans: readonly Span[]): void {
+  keepRanks(records: number, list: number, end: number): void {
+    const { arena, stride } = this.#forward;
+    for (let r = this.#ranks.length - 1; r < this.#runs.length; r++) {
+      const { start, rows } = this.#runs[r];
+      if (start + rows > end) return;
+      arena.kernels.pairRanks(this.#ranks[r], records, stride, list + 4 * start, rows, this.#columns);
+      this.#ranks.push(this.#ranks[r] + 4 * pairsOf(rows) * this.#columns);
+    }
+  }
+
+  /**
+   * Writes into a cleared `gradient`. It calls `descend` for each chunk just before it needs it, which must replace the
+   * first layer's values there with the derivatives at its weighted sums.
+   */
+  write(gradient: number, records: number, list: number, descend: (start: number, rows: number) => void): void {
     const { arena, layout } = this.#forward;
     const { terms, characteristics, groups } = layout;
     const { units, width } = layout.layers[0];
-    const columns = this.#columns;
+    const [columns, runs] = [this.#columns, this.#runs];
     const byUnit = arena.f32(this.#byUnit, width * terms * columns).fill(0);
-    const runs = runsOf(spans, BLOCK);
+    const byGroup = gradient + 4 * terms * characteristics * width;
     for (let first = 0, next = 1; first < runs.length; next++) {
       if (next < runs.length && runs[next].start % BLOCK > 0) continue;
-      const { start } = runs[first];
-      const rows = runs[next - 1].start + runs[next - 1].rows - start;
-      this.#addBlock(records, list, runs.slice(first, next), rows);
-      if (groups > 0) this.#addGroups(gradient + 4 * terms * characteristics * width, records, list, start, rows);
+      const end = runs[next - 1].start + runs[next - 1].rows;
+      for (let start = runs[first].start; start < end; start += CHUNK) {
+        const rows = Math.min(CHUNK, end - start);
+        descend(start, rows);
+        if (groups > 0) this.#addGroups(byGroup, records, list, start, rows);
+      }
+      this.#addBlock(runs.slice(first, next), this.#ranks.slice(first, next), end - runs[first].start);
       first = next;
     }
     const out = arena.f32(gradient, terms * characteristics * width);
@@ -74,11 +105,11 @@ export class InputGradient {
     }
   }
 
-  #addBlock(records: number, list: number, runs: readonly Run[], rows: number): void {
-    const { arena, layout, stride } = this.#forward;
+  #addBlock(runs: readonly Run[], ranks: readonly number[], rows: number): void {
+    const { arena, layout } = this.#forward;
     const { kernels } = arena;
     const { terms, layers } = layout;
-    const [columns, scales, ranks] = [this.#columns, this.#scales, this.#pairedRanks];
+    const [columns, scales] = [this.#columns, this.#scales];
     const unitBytes = 4 * RUNS * columns;
     const active = kernels.quantiseDeltas(
       this.#deltas,
@@ -96,8 +127,17 @@ export class InputGradient {
       for (let r = 0; r < count; r++) {
         const run = runs[first + r];
         const [out, deltas] = [this.#runGradients + 4 * r * columns, this.#deltas + 2 * (run.start % BLOCK)];
-        kernels.pairRanks(ranks, records, stride, list + 4 * run.start, run.rows, columns);
-        kernels.dotDeltas(out, unitBytes, deltas, DELTA_BYTES, scales, active, ranks, (run.rows + 1) >> 1, columns);
+        kernels.dotDeltas(
+          out,
+          unitBytes,
+          deltas,
+          DELTA_BYTES,
+          scales,
+          active,
+          ranks[first + r],
+          pairsOf(run.rows),
+          columns,
+        );
         for (let m = 0; m < terms; m++) words[this.#runMacro / 4 + r * terms + m] = words[run.macro / 4 + m];
       }
       for (let u = 0; u < active; u++) {
@@ -117,13 +157,10 @@ export class InputGradient {
     }
   }
 
-  #addGroups(table: number, records: number, list: number, first: number, rows: number): void {
+  #addGroups(table: number, records: number, list: number, start: number, rows: number): void {
     const { arena, layout, stride } = this.#forward;
     const { width } = layout.layers[0];
-    for (let start = first; start < first + rows; start += CHUNK) {
-      const count = Math.min(CHUNK, first + rows - start);
-      arena.kernels.transpose(this.#byRow, 4 * width, this.#forward.valuesAt(0, start), 4 * CHUNK, width, count);
-      arena.kernels.sumGroups(table, this.#byRow, records, stride, list + 4 * start, count, width);
-    }
+    arena.kernels.transpose(this.#byRow, 4 * width, this.#forward.valuesAt(0, start), 4 * CHUNK, width, rows);
+    arena.kernels.sumGroups(table, this.#byRow, records, stride, list + 4 * start, rows, width);
   }
 }

@@ -44,7 +44,7 @@ export class Learner {
     this.gradient = arena.allocate(4 * layout.size);
     this.forward = new Forward(arena, design, layout, capacity);
     this.#backward = new Backward(this.forward);
-    this.#inputGradient = new InputGradient(this.forward);
+    this.#inputGradient = new InputGradient(this.forward, capacity, window.train.spans.length);
     this.#inputScales = arena.copy(window.inputScales);
     this.#list = arena.allocate(4 * capacity);
     this.#outcomes = arena.allocate(8 * capacity);
@@ -54,7 +54,7 @@ export class Learner {
   }
 
   /** Passes some training rows, in order of month, through the network, freezing it at their means and variances. */
-  freeze(batch: Int32Array): Span[] {
+  freeze(batch: Int32Array): void {
     const { arena, train } = this.#window;
     const { forward } = this;
     const { layers } = this.#layout;
@@ -65,6 +65,7 @@ export class Learner {
 
     arena.i32(this.#list, batch.length).set(batch);
     const spans = spansWithin(batch, train.spans);
+    this.#inputGradient.begin(spans);
     const enter = this.#entrance(runsOf(spans, CHUNK), batch.length);
     for (let l = 0; l < layers.length; l++) {
       const sums = arena.f64(forward.sums, layers[l].width).fill(0);
@@ -76,10 +77,9 @@ export class Learner {
       }
       if (l + 1 < layers.length) this.#normalise(l, sums, squares, batch.length);
     }
-    return spans;
   }
 
-  /** Returns a function that takes each chunk of the batch in turn through the first layer, and notes its outcomes. */
+  /** Returns a function that takes each chunk of the batch in turn through the first layer, and keeps what the gradient needs of it. */
   #entrance(runs: readonly Run[], batchRows: number): (start: number, rows: number) => void {
     const { arena, train, trainMonths } = this.#window;
     const { forward } = this;
@@ -98,6 +98,7 @@ export class Learner {
       for (; next < runs.length && runs[next].start < start + rows; next++)
         forward.enter(train.address, this.#list + 4 * runs[next].start, runs[next], runs[next].start - start);
       if (!isScattered) fetch(start, rows);
+      this.#inputGradient.keepRanks(train.address, this.#list, start + rows);
     };
   }
 
@@ -105,17 +106,17 @@ export class Learner {
   differentiate(batch: Int32Array): void {
     const { arena, train } = this.#window;
     const { layers, size } = this.#layout;
-    const spans = this.freeze(batch);
+    this.freeze(batch);
     const rows = batch.length;
     arena.f32(this.gradient, size).fill(0);
     this.#differentiateLoss(rows);
     for (let l = layers.length - 1; l > 0; l--) {
       this.#differentiateFrozen(l, rows);
       this.#differentiateNormalisation(l - 1, rows);
-      for (let start = 0; start < rows; start += CHUNK)
-        this.#backward.descend(l, start, Math.min(CHUNK, rows - start), this.gradient + 4 * layers[l - 1].bias);
     }
-    this.#inputGradient.write(this.gradient, train.address, this.#list, spans);
+    this.#inputGradient.write(this.gradient, train.address, this.#list, (start, count) =>
+      this.#descendTo(0, start, count),
+    );
     arena.kernels.scaleRows(this.gradient, this.gradient, this.#inputScales, layers[0].inputs, layers[0].width);
   }
 
@@ -163,12 +164,19 @@ export class Learner {
     arena.f32(this.gradient + 4 * this.#layout.layers[last].bias, 1)[0] = total;
   }
 
+  /** Gives a hidden layer its derivatives on one chunk. It is called just before they are used, so they stay in the cache. */
+  #descendTo(l: number, start: number, rows: number): void {
+    this.#backward.descend(l + 1, start, rows, this.gradient + 4 * this.#layout.layers[l].bias);
+  }
+
   /** The gradient of layer `l`'s frozen weights: the values below it, transposed, times its derivatives. */
   #differentiateFrozen(l: number, rows: number): void {
     const { forward } = this;
     const { kernels } = forward.arena;
     const { inputs, width, weights } = this.#layout.layers[l];
     for (let start = 0; start < rows; start += CHUNK) {
+      const count = Math.min(CHUNK, rows - start);
+      if (l + 1 < this.#layout.layers.length) this.#descendTo(l, start, count);
       kernels.correlate(
         this.#lanes,
         width,
@@ -176,7 +184,7 @@ export class Learner {
         forward.activeAt(l - 1, start),
         forward.valuesAt(l, start),
         forward.activeAt(l, start),
-        Math.min(CHUNK, rows - start),
+        count,
       );
     }
     kernels.addLanes(this.gradient + 4 * weights, this.#lanes, inputs * width);
