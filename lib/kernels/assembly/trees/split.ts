@@ -72,6 +72,20 @@ export function scan(histogram: usize, bins: usize): bool {
   return true;
 }
 
+/** For each set of a vector's four lanes, given as a mask, the swizzle that moves those lanes to the front in order. */
+const FRONT = memory.data(16 * 16, 16);
+for (let mask: u32 = 0; mask < 16; mask++) {
+  for (let lane: u32 = 0; lane < 4; lane++) {
+    const place = popcnt(mask & ((1 << lane) - 1));
+    if (mask & (1 << lane)) store<u32>(FRONT + mask * 16 + place * 4, 0x03020100 + lane * 0x04040404);
+  }
+}
+
+/** 1 if the row that is listed at `at` lies above the bin, and otherwise 0. */
+function goesRight(at: usize, column: usize, table: usize, bin: u32): u32 {
+  return (bin - u32(load<u8>(table + load<i8>(column + load<usize>(at))))) >> 31;
+}
+
 export function partitionByBin(
   list: usize,
   count: usize,
@@ -88,13 +102,25 @@ export function partitionByBin(
   for (let at = list, span = spans; at < end; ) {
     span = spanOf(load<usize>(at), span);
     const table = load<usize>(span, SPAN_TABLES) + multiplier * TABLE;
-    for (const stop = endOfRows(at, end, load<usize>(span)); at < stop; at += 4) {
+    const stop = endOfRows(at, end, load<usize>(span));
+    // Each side is given all four rows, with its own in front. Later rows overwrite the rest.
+    for (; at + 16 <= stop; at += 16) {
+      const low = goesRight(at, column, table, bin) + 2 * goesRight(at + 4, column, table, bin);
+      const high = goesRight(at + 8, column, table, bin) + 2 * goesRight(at + 12, column, table, bin);
+      const mask = low + 4 * high;
+      const four = v128.load(at);
+      v128.store(left, i8x16.swizzle(four, v128.load((15 - mask) * 16, FRONT)));
+      v128.store(right, i8x16.swizzle(four, v128.load(mask * 16, FRONT)));
+      left += 16 - popcnt(mask) * 4;
+      right += popcnt(mask) * 4;
+    }
+    for (; at < stop; at += 4) {
       const row = load<usize>(at);
-      const step = usize(u32(load<u8>(table + load<i8>(column + row))) <= bin) * 4;
+      const step = goesRight(at, column, table, bin) * 4;
       store<usize>(left, row);
       store<usize>(right, row);
-      left += step;
-      right += 4 - step;
+      left += 4 - step;
+      right += step;
     }
   }
   memory.copy(left, spare, right - spare);
