@@ -4,6 +4,8 @@ const PAGE_BYTES = 65_536;
 const MAX_BYTES = 65_536 * PAGE_BYTES;
 /** Bytes kept readable after the last allocation, so that a vector load may run past the end of an array. */
 const SLACK_BYTES = 64;
+/** V8 may answer each growth of a large memory with a full collection, so it grows by up to this much more than is asked. */
+const MOST_SPARE_BYTES = 64 << 20;
 
 const modules = new Map<string, WebAssembly.Module>();
 
@@ -26,6 +28,8 @@ export class Arena<Kernels> {
   readonly #memory = new WebAssembly.Memory({ initial: 2 });
   /** The first page is the module's own static data. */
   #top = PAGE_BYTES;
+  /** Nothing from here on has been allocated yet, so it is still zero and takes no real memory. */
+  #untouched = PAGE_BYTES;
 
   constructor(module: string) {
     this.kernels = new WebAssembly.Instance(compiled(module), { env: { memory: this.#memory } }).exports as Kernels;
@@ -37,9 +41,13 @@ export class Arena<Kernels> {
     const end = address + Math.ceil(bytes / 64) * 64;
     const held = this.#memory.buffer.byteLength;
     if (end + SLACK_BYTES > MAX_BYTES) throw new RangeError("This window's rows need more than 4 GB in one fit.");
-    if (end + SLACK_BYTES > held) this.#memory.grow(Math.ceil((end + SLACK_BYTES - held) / PAGE_BYTES));
-    new Uint8Array(this.#memory.buffer).fill(0, address, Math.min(end, held));
+    if (end + SLACK_BYTES > held) {
+      const wanted = Math.min(MAX_BYTES, end + Math.min(end, MOST_SPARE_BYTES));
+      this.#memory.grow(Math.ceil((wanted - held) / PAGE_BYTES));
+    }
+    new Uint8Array(this.#memory.buffer).fill(0, address, Math.min(end, this.#untouched + SLACK_BYTES));
     this.#top = end;
+    this.#untouched = Math.max(this.#untouched, end);
     return address;
   }
 
