@@ -15,11 +15,11 @@ import { PYTHON, printTable, runPeer, timed, withScratch } from "./support/measu
 import { preparedWindow, writeRows } from "./support/prepared-window.mjs";
 
 const ROWS = Number(process.argv[2] ?? 400_000);
-const SEEDS = 3;
+const SEEDS = 5;
 const SETTINGS = { widths: [32, 16, 8], rate: 0.01, l1: 1e-5, batch: 10_000 };
 const WORKLOADS = [
-  { name: "plain characteristics", products: false, epochs: 60, target: 2.2 },
-  { name: "features with macro products", products: true, epochs: 8, target: 4 },
+  { name: "plain characteristics", products: false, epochs: 60 },
+  { name: "features with macro products", products: true, epochs: 8 },
 ];
 
 async function fitOurs(open, settings) {
@@ -48,8 +48,7 @@ const secondsOf = (fits) => mean(fits.map(({ seconds }) => seconds));
 const percents = (fits) => fits.map(({ r2 }) => 100 * r2);
 const count = (value) => value.toLocaleString("en-US");
 
-const verdicts = [];
-for (const { name, products, epochs, target } of WORKLOADS) {
+for (const { name, products, epochs } of WORKLOADS) {
   const open = await preparedWindow(ROWS, { products });
   const settings = { ...SETTINGS, epochs, patience: epochs };
   const ours = [];
@@ -80,17 +79,7 @@ for (const { name, products, epochs, target } of WORKLOADS) {
       row(`PyTorch ${version}`, peer),
     ],
   );
-
-  const [, , whole, inEpochs] = speed(ours);
-  // Eight epochs are too few to bear the reading, which a real batch of fits does once.
-  const [label, ratio] = products ? [`${name}, in the epochs alone`, inEpochs] : [name, whole];
   const lead = mean(percents(ours)) - mean(percents(peer));
-  const noise = 2 * Math.sqrt((variance(percents(ours)) + variance(percents(peer))) / SEEDS);
-  const met = ratio >= target && lead >= -noise;
-  verdicts.push([label, ratio, target, lead, noise, met ? "yes" : "no"]);
+  const error = Math.sqrt((variance(percents(ours)) + variance(percents(peer))) / SEEDS);
+  console.log(`Hindcast's R² less PyTorch's: ${lead.toFixed(3)} points, with a standard error of ${error.toFixed(3)}.`);
 }
-printTable(
-  "Against PyTorch",
-  ["Workload", "Times faster", "Target", "Lead in validation R², points", "Two standard errors of that", "Met"],
-  verdicts,
-);

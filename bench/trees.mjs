@@ -3,8 +3,8 @@
 // Both sides grow the same trees with the same bins and least leaf, and neither validates while it grows. Hindcast's
 // time includes reading its prepared rows from the store, and the peers' includes their binning. They are given the
 // expanded matrix, and building that is not counted. Hindcast grows one setting, so it gains nothing here from the work
-// that a grid shares. scikit-learn's forest has no set-up and takes seconds for each tree, so it grows a few, on which
-// R² is compared, and its time is scaled up.
+// that a grid shares. scikit-learn's forest has no set-up and takes seconds for each tree on the larger panel, so there it
+// grows a few, on which R² is compared, and its time is scaled up.
 // Usage: node bench/trees.mjs [TRAINING ROWS]
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -17,8 +17,8 @@ import { PYTHON, printTable, runPeer, timed, withScratch } from "./support/measu
 import { preparedWindow, writeRows } from "./support/prepared-window.mjs";
 
 const ROWS = Number(process.argv[2] ?? 400_000);
-const FOREST_SEEDS = 6;
-const SLOW_FOREST_TREES = 3;
+/** How many of Hindcast's fits are averaged. Boosting draws nothing, so only its time varies. */
+const FITS = { rf: 6, gbrt: 3 };
 const COMMON = { bins: 255, minLeaf: 20 };
 
 const boosting = (trees, depth) => ({
@@ -30,16 +30,16 @@ const boosting = (trees, depth) => ({
     { name: "HistGradientBoosting", method: "sklearn_boosting", trees },
   ],
 });
-const forest = (trees) => ({
+const forest = (trees, slowTrees = trees) => ({
   name: `A forest of ${trees} trees of depth 6, 30 features a split`,
   type: "rf",
   options: { ...COMMON, trees, depth: 6, featuresPerSplit: 30 },
   peers: [
     { name: "xgboost's forest mode", method: "xgboost_forest", trees },
     {
-      name: `scikit-learn, scaled from ${SLOW_FOREST_TREES} trees`,
+      name: slowTrees < trees ? `scikit-learn, scaled from ${slowTrees} trees` : "scikit-learn",
       method: "sklearn_forest",
-      trees: SLOW_FOREST_TREES,
+      trees: slowTrees,
     },
   ],
 });
@@ -48,14 +48,15 @@ const PANELS = [
     kind: "plain characteristics",
     rows: ROWS,
     products: false,
-    jobs: [boosting(200, 2), boosting(200, 6), forest(50)],
+    jobs: [boosting(200, 2), boosting(200, 6), forest(50, 3)],
   },
   { kind: "features with macro products", rows: ROWS / 4, products: true, jobs: [boosting(50, 2), forest(20)] },
 ];
 
 async function monthsOf(sample) {
   const months = [];
-  for await (const month of sample.read()) months.push(month);
+  for await (const month of sample.read())
+    months.push({ ...month, ranks: month.ranks.slice(), target: month.target.slice() });
   return months;
 }
 
@@ -81,7 +82,7 @@ const runPeers = ({ design, train, validation }, jobs) =>
 async function runHindcast(open, months, { type, options }) {
   const model = pooledModels[type];
   const fits = [];
-  for (let seed = 0; seed < (type === "rf" ? FOREST_SEEDS : 1); seed++) {
+  for (let seed = 0; seed < FITS[type]; seed++) {
     const data = { ...open(), validation: sampleOf([]) };
     const control = { seed: `${seed}`, checkpoint() {} };
     const { cpu, result } = await timed(() => fitModel(model, data, options, (step) => step(control)));
@@ -97,7 +98,7 @@ function compare(targets, fits, peer) {
   const scoresOf = ({ forecasts }) => targets.map((y, i) => 100 * (1 - (y - forecasts[i]) ** 2 / meanSquare));
   const [bySeed, theirs] = [fits.map(scoresOf), scoresOf(peer)];
   const gaps = theirs.map((score, i) => mean(bySeed.map((scores) => scores[i])) - score);
-  const overSeeds = fits.length > 1 ? standardDeviation(bySeed.map(mean)) * Math.sqrt(1 + 1 / fits.length) : 0;
+  const overSeeds = standardDeviation(bySeed.map(mean)) * Math.sqrt(1 + 1 / fits.length);
   const noise = Math.max(standardDeviation(gaps) / Math.sqrt(gaps.length), overSeeds);
   return [mean(bySeed.map(mean)), mean(theirs), noise, mean(gaps) >= -2 * noise ? "yes" : "no"];
 }

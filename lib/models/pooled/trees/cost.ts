@@ -10,7 +10,7 @@ import type { BoostingOptions, ForestOptions } from "./options.ts";
 
 const NANOSECONDS = {
   /** The cost of reading a value and coding it, and then of binning one month of one multiplier. */
-  code: 4,
+  code: 3,
   monthBins: 40_000,
   /** Adding a row to the histogram of one product that a forest drew. */
   addDrawn: 0.72,
