@@ -14,13 +14,15 @@ import {
   type SortedYear,
   type SortRules,
   sortYear,
-  TILE_ROWS,
 } from "./sort-year.ts";
 import { matchNames } from "./table/names.ts";
 import type { Rows, RowsRequest } from "./types.ts";
 
 /** Merged rows tell their file by adding its position, times this, to each of their `lines`. */
 export const LINES_PER_FILE = 0x1_0000_0000;
+
+/** Columns are copied to records this many rows at a time, so that the records stay in the processor's cache. */
+const TILE_ROWS = 128;
 
 export interface RowsPart {
   /** The position of its file among the names that `mergeRows` is given. If it has several, that of the first. */

@@ -17,9 +17,6 @@ export const [DATE, LINE, ID, FIRST_COLUMN] = [0, 1, 2, 3];
 export const dateOf = ({ month, day }: Stamp): number => 32 * month + day;
 export const monthOfDate = (date: number): Month => Math.floor(date / 32);
 
-/** Rows are copied between records and columns this many at a time, so that they stay in the processor's cache. */
-export const TILE_ROWS = 128;
-
 export interface RecordColumn {
   readonly name: string;
   /** Its place in a record. NaN is missing there. */
@@ -183,22 +180,30 @@ function withoutRepeats(records: Float64Array, fields: RecordFields, { byDay, du
   return { offsets: offsets.subarray(0, kept), runs, overruled, conflicts: [...conflicts.values()] };
 }
 
+/**
+ * Copies four rows at a time, so that each record is read once from start to end, and each column gets half a line of the
+ * processor's cache. The last row stands in for those past the end.
+ */
 function gather(
   records: Float64Array,
   offsets: Int32Array,
   fields: readonly number[],
   allocate: Allocate,
 ): Float64Array[] {
-  const all = numbersIn(allocate, fields.length * offsets.length);
-  const columns = fields.map((_, i) => all.subarray(i * offsets.length, (i + 1) * offsets.length));
-  for (let start = 0; start < offsets.length; start += TILE_ROWS) {
-    const end = Math.min(start + TILE_ROWS, offsets.length);
-    for (let i = 0; i < fields.length; i++) {
-      const [column, field] = [columns[i], fields[i]];
-      for (let row = start; row < end; row++) column[row] = records[offsets[row] + field];
+  const rows = offsets.length;
+  const all = numbersIn(allocate, fields.length * rows);
+  for (let a = 0; a < rows; a += 4) {
+    const [b, c, d] = [Math.min(a + 1, rows - 1), Math.min(a + 2, rows - 1), Math.min(a + 3, rows - 1)];
+    const [fromA, fromB, fromC, fromD] = [offsets[a], offsets[b], offsets[c], offsets[d]];
+    for (let i = 0, column = 0; i < fields.length; i++, column += rows) {
+      const field = fields[i];
+      all[column + a] = records[fromA + field];
+      all[column + b] = records[fromB + field];
+      all[column + c] = records[fromC + field];
+      all[column + d] = records[fromD + field];
     }
   }
-  return columns;
+  return fields.map((_, i) => all.subarray(i * rows, (i + 1) * rows));
 }
 
 /** The rows whose dates, lines and ids are those of the records at `leading`. */
