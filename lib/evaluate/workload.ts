@@ -4,13 +4,20 @@ import type { EvaluationSetup } from "./inputs.ts";
 /** The two-digit industries of a US panel, assumed when the number of groups is not given. */
 const USUAL_GROUPS = 74;
 
+const screensOf = ({ settings }: EvaluationSetup): number => Object.keys(settings.samples ?? {}).length;
+
+/** The samples that each model is scored on: the whole, the large and small stocks, each screen and each group. */
+export function sampleCount(setup: EvaluationSetup): number {
+  const { months, rows, kind } = setup;
+  const groups = kind === "panel" ? (setup.groups ?? Math.min(USUAL_GROUPS, Math.ceil(rows / Math.max(1, months)))) : 0;
+  return 1 + (setup.hasMarketCap ? 2 : 0) + screensOf(setup) + groups;
+}
+
 export function workloadOf(setup: EvaluationSetup, horizon: number) {
-  const { settings, months, rows, kind } = setup;
+  const { settings, months, rows } = setup;
   const models = setup.models.length;
   const millions = rows / 1e6;
-  const groups = kind === "panel" ? (setup.groups ?? Math.min(USUAL_GROUPS, Math.ceil(rows / Math.max(1, months)))) : 0;
-  const screens = Object.keys(settings.samples ?? {}).length;
-  const samples = 1 + (setup.hasMarketCap ? 2 : 0) + screens + groups;
+  const [screens, samples] = [screensOf(setup), sampleCount(setup)];
   const spans = samples + Object.keys(settings.periods).length;
   const states = Object.keys(settings.states).length;
   // A worker loads the panel and cuts it into its samples once, and keeps that for all the horizon's jobs.
@@ -24,7 +31,7 @@ export function workloadOf(setup: EvaluationSetup, horizon: number) {
   const conditional = states * draws * 1.7e-3 * pairs;
   return {
     score: {
-      seconds: 0.005 + millions * (0.55 + 0.07 * horizon) + spans * months * (1.7e-5 + 2e-6 * horizon),
+      seconds: 0.005 + millions * (0.7 + 0.09 * horizon) + spans * months * (1.7e-5 + 2e-6 * horizon),
       setupSeconds,
       megabytes: held + (5 + screens) * forecasts,
     },

@@ -127,7 +127,7 @@ function partRanges(dataset: Dataset): { range: MonthRange; rows: number }[] {
 }
 
 /** On one core, for a million rows. */
-const SECONDS = { parquet: 0.12, csv: 1.2, reading: 0.4 };
+const SECONDS = { parquet: 0.22, csv: 1.2, reading: 0.4 };
 
 /** Adds the tasks of one file, and gives their outputs in the file's order: by horizon, model and month. */
 export function planForecastParts(

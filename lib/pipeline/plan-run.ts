@@ -9,6 +9,7 @@ import type { Graph } from "../engine/graph.ts";
 import type { Ref } from "../engine/task.ts";
 import type { EvaluationSetup } from "../evaluate/inputs.ts";
 import type { EvaluationPart } from "../evaluate/results.ts";
+import { sampleCount } from "../evaluate/workload.ts";
 import type { Explanation, PlannedForecasts, Planning } from "../families/family.ts";
 import { familyOf } from "../families/registry.ts";
 import { SERIES_BENCHMARK } from "../families/series.ts";
@@ -144,11 +145,11 @@ export function planRun(graph: Graph, { dataset, ...described }: PreparedData, e
   };
 }
 
-/** The tables grow with the models, and the files of forecasts with their rows. Then come a sweep's trials, to read and test. */
+/** The tables grow with the models and samples, and the files of forecasts with their rows. Then come a sweep's trials, to read and test. */
 export function publishSeconds({ setup, forecasts, forecastParts, sweep }: RunPlan & { sweep?: { trials: number } }) {
   const millions = (setup.rows * forecasts.length) / 1e6;
-  const tables = forecasts.length * (setup.kind === "panel" ? 0.15 : 0.01);
-  return 0.5 + tables + millions * (forecastParts.csv ? 0.2 : 0.06) + 0.002 * (sweep?.trials ?? 0);
+  const tables = forecasts.length * (0.01 + 0.0018 * sampleCount(setup));
+  return 0.3 + tables + millions * (forecastParts.csv ? 0.24 : 0.1) + 0.002 * (sweep?.trials ?? 0);
 }
 
 /** Publishing reads a forecast's 8 bytes, and both reads and writes its row: 18 bytes of Parquet, and about 60 of text. */

@@ -106,7 +106,8 @@ export function planForecasts(source: Source, method: PlannedMethod, months: Mon
     { ...rule, characteristics, horizon, variables: names },
     {
       label: labelOf(source, "the forecasts", months),
-      seconds: 1e-3 + 2e-9 * cells + estimates.length * (3e-4 + 4e-7 * names.length),
+      // A batch reads each year's estimates once, so a task only unpacks them.
+      seconds: 1e-3 + 2e-9 * cells + estimates.length * (5e-5 + 4e-7 * names.length),
       ...demand,
       reads: {
         megabytes: demand.reads.megabytes + estimates.length * estimateMegabytes(source),
