@@ -1,7 +1,7 @@
 // Monthly cross-sectional models on a panel as wide as Han, He, Rapach and Zhou's, through the whole pipeline. For each
 // stage it gives the planner's estimate over the CPU seconds measured, and the peak memory. The tasks are batched as in
-// the cloud, and each batch has a process of its own, as an invocation would. The work grows in proportion to the
-// months, of which the paper has 648.
+// the cloud, and each batch has a process of its own, as an invocation would. So the estimate includes a new process's
+// warming up. The work grows in proportion to the months, of which the paper has 648.
 // Usage: node bench/cross-section-full.mjs [MONTHS] [ASSETS] [CHARACTERISTICS]. The panel is kept under .cache/.
 import { execFile } from "node:child_process";
 import { existsSync, writeFileSync } from "node:fs";
@@ -11,6 +11,7 @@ import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { mapLimited } from "../dist/lib/base/concurrency.js";
 import { formatMonth, parseMonth } from "../dist/lib/base/month.js";
+import { secondsInNewProcess } from "../dist/lib/billing/cost.js";
 import { readSchedule } from "../dist/lib/engine/schedule.js";
 import { withSession } from "../dist/lib/local/session.js";
 import { sum } from "../dist/lib/numeric/describe.js";
@@ -63,7 +64,7 @@ async function runStages(store, { runtime, request }) {
     const { stage, tasks } = plan;
     const { batches } = await readSchedule(runtime.store, plan, stage);
     const calls = await mapLimited(batches, availableParallelism(), (_, batch) => invoke(store, { run, stage, batch }));
-    if (calls.length > 0) stages.push({ stage, tasks, expected: sum(batches.map(({ seconds }) => seconds)), calls });
+    if (calls.length > 0) stages.push({ stage, tasks, expected: sum(batches.map(secondsInNewProcess)), calls });
   }
   return { stages, published: await invoke(store, { run }) };
 }

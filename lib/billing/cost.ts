@@ -2,6 +2,7 @@
 
 import { type Batch, MEMORY_MB, S3_MB_PER_SECOND } from "../engine/batches.ts";
 import { readsFiles, type Stage } from "../engine/stages.ts";
+import type { Demand } from "../engine/task.ts";
 import { sum } from "../numeric/describe.ts";
 import type { Usage } from "../results/manifest.ts";
 
@@ -29,6 +30,11 @@ export const diskMbOf = (work: Invocation["stage"] | "own"): number =>
   readsFiles(work) || work === "publish" || work === "own" ? 10_240 : FREE_DISK_MB;
 
 const COLD_START_SECONDS = 0.5;
+/**
+ * What a new process computes beyond its tasks' seconds, which are those of one that has run such tasks before. It must
+ * compile their code, and take a page fault for every 4 kB of the buffers that they borrow.
+ */
+const WARMING = { seconds: 0.2, secondsPerMegabyte: 0.004 };
 /** Planning a stage and starting its Distributed Map. */
 const STAGE_SECONDS = 2;
 /** Children that a Distributed Map starts each second. */
@@ -76,6 +82,13 @@ export function totalUsage(parts: readonly Usage[]): Usage {
 
 type BatchCost = Omit<Batch, "tasks" | "kept">;
 
+/** The computing of a batch in a process of its own. Every invocation is taken to be one, though Lambda may use one again. */
+export const secondsInNewProcess = ({
+  seconds,
+  borrowedMegabytes = 0,
+}: Pick<Demand, "seconds" | "borrowedMegabytes">): number =>
+  seconds + WARMING.seconds + borrowedMegabytes * WARMING.secondsPerMegabyte;
+
 /** The work ahead of a run. */
 export interface Workload {
   readonly stages: readonly { readonly stage: Stage; readonly tasks: number; readonly batches: readonly BatchCost[] }[];
@@ -105,7 +118,7 @@ function makespan(lengths: readonly number[], concurrency: number): number {
 export interface Machine {
   /** How many times slower its core is than the one that the tasks' seconds were measured on. */
   readonly slowdown?: number;
-  /** A laptop waits for neither cold starts nor S3. */
+  /** A laptop keeps its workers for the whole run, and does not wait for S3. */
   readonly onLambda?: boolean;
 }
 
@@ -113,9 +126,15 @@ export function project(
   { stages, publishSeconds, publishMegabytes = 0 }: Workload,
   { slowdown = 1, onLambda = true }: Machine = {},
 ): Projection {
-  const waiting = (seconds: number) => (onLambda ? COLD_START_SECONDS + seconds : 0);
-  const lengthOf = (batch: BatchCost) => slowdown * batch.seconds + waiting(batch.transferSeconds);
-  const publish = slowdown * publishSeconds + waiting(publishMegabytes / S3_MB_PER_SECOND);
+  const lengthOf = (work: Pick<BatchCost, "seconds" | "borrowedMegabytes" | "transferSeconds">) =>
+    onLambda
+      ? COLD_START_SECONDS + slowdown * secondsInNewProcess(work) + work.transferSeconds
+      : slowdown * work.seconds;
+  const publish = lengthOf({
+    seconds: publishSeconds,
+    borrowedMegabytes: 0,
+    transferSeconds: publishMegabytes / S3_MB_PER_SECOND,
+  });
   const invocations = stages.flatMap(({ stage, tasks, batches }): Invocation[] => [
     {
       stage: "plan",

@@ -79,6 +79,7 @@ export function planMerges(
       label: `${pattern}, ${year}`,
       seconds: 0.01 + 0.002 * tables.length + megabytes / 100,
       megabytes: 3 * megabytes,
+      borrowedMegabytes: 3 * megabytes,
       reads: { megabytes: 2 * megabytes, requests: 2 * tables.length },
       writes: 2,
     };

@@ -120,6 +120,7 @@ export function planPrepare(graph: Graph, toPrepare: PanelToPrepare): Ref<Prepar
       columns: group.map(({ expression: _expression, isText: _isText, ...column }) => column),
     }));
     const [megabytes, ownMegabytes] = [megabytesIn(yearOf(dated.first), yearOf(dated.last)), megabytesIn(year, year)];
+    const readAndWritten = megabytes + ownMegabytes * (needs.values ? 1.3 : 0.3);
     return graph.add(
       prepare,
       { settings, rows, returns, computed, digests: storedDigests(names.own, dated, numbers) },
@@ -127,8 +128,9 @@ export function planPrepare(graph: Graph, toPrepare: PanelToPrepare): Ref<Prepar
         label: `${panel.file}, ${year}`,
         seconds: 0.01 + megabytes / 500 + ownMegabytes / (needs.winsorised ? 50 : needs.ranks ? 100 : 250),
         megabytes: 2 * megabytes + 3 * ownMegabytes,
+        borrowedMegabytes: readAndWritten,
         reads: {
-          megabytes: megabytes + ownMegabytes * (needs.values ? 1.3 : 0.3),
+          megabytes: readAndWritten,
           requests: 2 * rows.years.flat().length + returns.rows.years.flat().length + computed.length + 4,
         },
       },

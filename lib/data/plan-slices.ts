@@ -9,7 +9,7 @@ import type { Cut } from "../input/formats/grid.ts";
 import { LIMITS } from "../input/limits.ts";
 import { tooManyCells } from "../input/records.ts";
 import { chainOf, cutsToReread } from "../input/slices/chain.ts";
-import { cutsOf } from "../input/slices/cuts.ts";
+import { cutsOf, SLICE_BYTES } from "../input/slices/cuts.ts";
 import type { SettledFile } from "../input/slices/settle.ts";
 import type { RowsRequest } from "../input/types.ts";
 import { sum } from "../numeric/describe.ts";
@@ -26,11 +26,6 @@ import { type StoredYear, wholeYear, withOnly } from "./stored-rows.ts";
 
 /** How fast one core reads and stores a slice. */
 const MB_PER_SECOND = 70;
-/**
- * In the cloud a slice has a function to itself, which must first compile the reader and touch several hundred MB of new
- * memory. A local worker does that only once.
- */
-const OPENING_SECONDS = 2.5;
 const HASHED_MB_PER_SECOND = 250;
 const MB_PER_REQUEST = PART_BYTES / 1e6;
 
@@ -42,11 +37,18 @@ export interface PlannedSlices {
   readonly sha256: Ref<string>;
 }
 
+/**
+ * Rows are held four times over: as they come, as a year's records, as columns and packed. A file that is larger than a
+ * slice is taken to need no more, since it is sorted a year at a time.
+ */
+export const borrowedToRead = (megabytes: number): number => 4 * Math.min(megabytes, SLICE_BYTES / 1e6);
+
 function sliceDemand({ name, bytes }: InputFile, cut: Cut): Demand {
   const megabytes = (Math.min(bytes, "to" in cut ? cut.to : (cut.stops[0] ?? bytes)) - cut.from) / 1e6;
   return {
     label: `${name}, from byte ${cut.from}`,
-    seconds: OPENING_SECONDS + megabytes / MB_PER_SECOND,
+    seconds: 0.1 + megabytes / MB_PER_SECOND,
+    borrowedMegabytes: borrowedToRead(megabytes),
     // The tables written are about as large as what is read.
     reads: { megabytes: 2 * megabytes, requests: 4 + Math.ceil(megabytes / MB_PER_REQUEST) },
   };

@@ -13,7 +13,7 @@ import type { Study } from "../study/schema.ts";
 import { type IngestedFile, type IngestedRows, type IngestedSeries, ingestRows, ingestSeries } from "./ingest.ts";
 import type { DataNeeds } from "./needs.ts";
 import { type MergedRows, planMerges, readMerges } from "./plan-merge.ts";
-import { type PlannedSlices, planRereads, planSlices, readSlices } from "./plan-slices.ts";
+import { borrowedToRead, type PlannedSlices, planRereads, planSlices, readSlices } from "./plan-slices.ts";
 import { panelRequests, type RequestedRows, rowsKey, tableOptions } from "./rows-requests.ts";
 
 /** What a study's data is made from. */
@@ -59,6 +59,7 @@ function readingOf(inputs: readonly InputFile[]): Demand {
   return {
     label: inputs[0].name + more,
     seconds: 0.1 + 0.012 * inputs.length + megabytes / MB_PER_SECOND,
+    borrowedMegabytes: borrowedToRead(megabytes),
     // The tables written are about as large as the files that are read.
     reads: { megabytes: 2 * megabytes, requests: inputs.length },
   };

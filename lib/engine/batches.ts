@@ -38,6 +38,8 @@ export interface Batch {
   readonly size: BatchSize;
   /** The expected time for computing. */
   readonly seconds: number;
+  /** The most that any of its tasks borrows. */
+  readonly borrowedMegabytes: number;
   /** The expected wait for S3 in the cloud, and the requests that it is spent on. */
   readonly transferSeconds: number;
   readonly reads: number;
@@ -68,6 +70,7 @@ function runOf(tasks: Task[]): Batch {
     count: tasks.length,
     size: tasks.map(sizeOf).find((size) => size !== "standard") ?? "standard",
     seconds: most(tasks, (task) => task.setupSeconds ?? 0) + sum(tasks.map((task) => task.seconds)),
+    borrowedMegabytes: most(tasks, (task) => task.borrowedMegabytes ?? 0),
     // Each task also looks for its output and a checkpoint, and writes its output.
     transferSeconds: most(tasks, transferSeconds) + (2 * tasks.length + writes) * S3_SECONDS_PER_REQUEST,
     reads: most(tasks, requestsOf) + 2 * tasks.length,
@@ -98,6 +101,7 @@ function join(a: Batch, b: Batch): Batch {
     writes: a.writes + b.writes,
     size: a.size,
     seconds: a.seconds + b.seconds,
+    borrowedMegabytes: Math.max(a.borrowedMegabytes, b.borrowedMegabytes),
     transferSeconds: a.transferSeconds + b.transferSeconds - fewer.transferSeconds,
     reads: a.reads + b.reads - fewer.reads,
   };

@@ -67,9 +67,20 @@ export async function schedulePage(
 
 /** A stage's schedule with one more page. The longest batches come first, so that the stage does not end on one of them. */
 export function withPage(schedule: Schedule | undefined, number: number, page: ScheduledPage | StoredPage): Schedule {
-  const batches = page.batches.map(({ count, size, seconds, transferSeconds, reads, writes }, place) => {
-    return { batch: number * PAGE_STRIDE + place, count, size, seconds, transferSeconds, reads, writes };
-  });
+  const batches = page.batches.map(
+    ({ count, size, seconds, borrowedMegabytes, transferSeconds, reads, writes }, place) => {
+      return {
+        batch: number * PAGE_STRIDE + place,
+        count,
+        size,
+        seconds,
+        borrowedMegabytes,
+        transferSeconds,
+        reads,
+        writes,
+      };
+    },
+  );
   if (!schedule) return { stage: page.stage, tasks: page.tasks, counts: page.counts, batches };
   return {
     stage: page.stage,

@@ -123,6 +123,8 @@ export interface Demand {
   readonly seconds: number;
   /** The peak of the task's own data. */
   readonly megabytes?: number;
+  /** The part of that which is borrowed from `lib/base/buffers.ts`. `seconds` assumes that an earlier task has used it. */
+  readonly borrowedMegabytes?: number;
   /** Reads from the store. */
   readonly reads?: { readonly megabytes: number; readonly requests: number };
   /** The tables that it attaches, where they are enough to matter to the cost. */

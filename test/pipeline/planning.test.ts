@@ -59,7 +59,20 @@ describe("the cost model", () => {
   it("waits for the forecasts to pass through publishing, in the cloud alone", () => {
     const wait = (publishMegabytes, onLambda) =>
       project({ stages: [], publishSeconds: 2, publishMegabytes }, { onLambda }).seconds(1);
-    expect([wait(800, true) - wait(0, true), wait(800, false)]).toEqual([10, 2]);
+    expect([wait(800, true) - wait(0, true), wait(800, false)]).toEqual([expect.closeTo(10, 9), 2]);
+  });
+
+  it("charges borrowed memory once for each function, and not on a laptop", () => {
+    const extra = (count, onLambda) => {
+      const [none, some] = [0, 500].map((borrowedMegabytes) => {
+        const batches = batchTasks(tasksOf(count, { seconds: 1, borrowedMegabytes }), "cloud");
+        return project({ stages: [{ stage: "prepare", tasks: count, batches }], publishSeconds: 0 }, { onLambda });
+      });
+      return some.seconds(1) - none.seconds(1);
+    };
+    expect(extra(1, true)).toBeGreaterThan(1);
+    expect(extra(5, true)).toBeCloseTo(extra(1, true), 9);
+    expect(extra(5, false)).toBe(0);
   });
 
   it("takes one batch's time with a function for each, and ten batches' with a tenth as many", () => {
