@@ -2,7 +2,9 @@
 import { mapLimited } from "../base/concurrency.ts";
 import { isIntact, pack, unpack } from "../base/pack.ts";
 import { sum } from "../numeric/describe.ts";
+import { readJson } from "../store/objects.ts";
 import type { Entry, Store } from "../store/store.ts";
+import type { Runner } from "./batches.ts";
 import {
   CACHE_PREFIX,
   DIGESTS_PREFIX,
@@ -12,6 +14,7 @@ import {
   parseRunId,
   RUN_ID,
   RUNS_PREFIX,
+  requestKey,
   USES_PREFIX,
   usesKey,
   usesPrefix,
@@ -107,6 +110,15 @@ export async function unpublishedFiles(store: Store, run: string): Promise<Entry
   return (await store.head(folder + MANIFEST)) ? [] : store.list(folder);
 }
 
+/**
+ * What a run whose working files are abandoned left unpublished. Only a local run removes those files when it ends. A
+ * cloud run keeps them, so they do not show that it stopped short. Nor do they if its request cannot be read.
+ */
+async function leftUnpublished(store: Store, run: string): Promise<Entry[]> {
+  const request = await readJson<{ runner: Runner }>(store, requestKey(run)).catch(() => undefined);
+  return request?.runner === "local" ? unpublishedFiles(store, run) : [];
+}
+
 export async function cleanStore(store: Store, options: CleanOptions): Promise<Cleaning> {
   const listed = await store.list(CACHE_PREFIX);
   const uses = listed.filter(({ key }) => OWN_USES.test(key));
@@ -125,7 +137,7 @@ export async function cleanStore(store: Store, options: CleanOptions): Promise<C
   }
   const work = (await store.list(WORK_PREFIX)).filter(({ key }) => OWN_WORK.test(key));
   const abandoned = byFolder(work, WORK_PREFIX, 1).filter(({ days }) => days > ABANDONED_DAYS);
-  const unpublished = (await mapLimited(abandoned, 16, ({ folder }) => unpublishedFiles(store, folder))).flat();
+  const unpublished = (await mapLimited(abandoned, 16, ({ folder }) => leftUnpublished(store, folder))).flat();
   const unused = cached.filter(({ key }) => !spared.has(ownerOf(key)));
   // No run lists the digests that it used. They are tiny, so they stay until no run is spared.
   const digests = recent.length === 0 ? listed.filter(({ key }) => OWN_DIGEST.test(key)) : [];

@@ -29,12 +29,14 @@ it("frees an older release's cache and a killed run's files, but no published ru
   const run = await folder.run(panelStudy());
   const paths = {
     old: `cache/v1/prepare/${"a".repeat(32)}.ranks`,
-    killed: "work/test-20200101T000000Z-abcdef/plan",
+    killed: "work/test-20200101T000000Z-abcdef/request.json",
     underWay: "work/test-20200101T000000Z-123456/plan",
     unpublished: "runs/test/test-20200101T000000Z-abcdef/forecasts.parquet",
     beingPublished: "runs/test/test-20200101T000000Z-123456/forecasts.parquet",
     withoutItsManifest: "runs/test/test-20200101T000000Z-654321/forecasts.parquet",
-    killedOncePublished: `work/${run.manifest.run}/plan`,
+    killedOncePublished: `work/${run.manifest.run}/request.json`,
+    ofTheCloud: "work/test-20200101T000000Z-c10c10/request.json",
+    publishedInTheCloud: "runs/test/test-20200101T000000Z-c10c10/forecasts.parquet",
     halfWritten: ".staging/0f",
     users: "cache/uses/mine/notes.txt",
     alsoUsers: "work/thesis/draft.tex",
@@ -42,7 +44,7 @@ it("frees an older release's cache and a killed run's files, but no published ru
   const pathOf = (name) => join(folder.folder, "store", paths[name]);
   for (const name of Object.keys(paths)) {
     mkdirSync(dirname(pathOf(name)), { recursive: true });
-    writeFileSync(pathOf(name), "x");
+    writeFileSync(pathOf(name), JSON.stringify({ runner: name === "ofTheCloud" ? "cloud" : "local" }));
     if (name !== "underWay") utimesSync(pathOf(name), 0, 0);
   }
   const { stdout } = await cli(folder.folder, "clean", "--store", "store", "--days", "0");
@@ -51,6 +53,7 @@ it("frees an older release's cache and a killed run's files, but no published ru
     "underWay",
     "beingPublished",
     "withoutItsManifest",
+    "publishedInTheCloud",
     "users",
     "alsoUsers",
   ]);
