@@ -105,7 +105,7 @@ function planFit(planning: Planning, model: StudyModel, window: PlannedWindow, r
     (point) => own.timings?.[trialOf({ ...inputs, settings: settingsAt(params, point) })] ?? assumedTiming(code),
   );
   const demandOf = (timing: Timing, range: MonthRange, seconds: number): Omit<Demand, "label"> => {
-    const { seconds: reading, ...reads } = readsOf(dataset, range);
+    const { seconds: reading, reads } = readsOf(dataset, range);
     // Tasks with the same code run in a row, and share an interpreter.
     return {
       seconds: seconds + reading,

@@ -55,10 +55,10 @@ function planFit({ graph, dataset }: Planning, { id, type, ...given }: StudyMode
     label,
     seconds,
     setupSeconds: setupSeconds + moments.seconds,
-    megabytes: megabytes + moments.megabytes,
+    megabytes: megabytes + moments.megabytes + (passes > 0 ? pass.bufferMegabytes : 0),
     reads: {
-      megabytes: passes * pass.megabytes + moments.megabytes,
-      requests: (passes + Number(model.usesMoments ?? false)) * pass.requests,
+      megabytes: passes * pass.reads.megabytes + moments.megabytes,
+      requests: (passes + Number(model.usesMoments ?? false)) * pass.reads.requests,
     },
     // Fits that hold no rows can all share one window's moments.
     affinity: `${digestOf(rows)} ${passes === 0 ? "moments" : (model.shares ?? type)}`,
@@ -82,7 +82,7 @@ function planFit({ graph, dataset }: Planning, { id, type, ...given }: StudyMode
 }
 
 function planForecasts({ graph, dataset }: Planning, { window, inputs, label, secondsPerRow }: PlannedFit) {
-  const { seconds, ...reads } = readsOf(dataset, window.dates.forecast);
+  const { seconds, reads } = readsOf(dataset, window.dates.forecast);
   const isShared = sharesForecastRows(window.dates);
   return graph.add(
     predict,
@@ -102,7 +102,7 @@ function planScores(planning: Planning, selection: Selection, fits: readonly Pla
   return windowsFor(planning, { ...selection, weight: "equal", transform: undefined }).map(
     ({ rows, dates, size }, w) => {
       const { inputs, label, secondsPerRow } = fits[w];
-      const { seconds, ...reads } = readsOf(planning.dataset, dates.validation);
+      const { seconds, reads } = readsOf(planning.dataset, dates.validation);
       const demand = { label, seconds: 0.003 + seconds + size.validationRows * secondsPerRow, reads };
       return planning.graph.add(score, { ...inputs, rows: rows.validation }, demand);
     },
@@ -121,7 +121,7 @@ function planExplanation(
   const named = namedPairs(dataset, fits[0].window.selection);
   const windows = fits.map(({ window, inputs, label, secondsPerRow }) => {
     const { size } = window;
-    const { seconds, ...reads } = readsOf(dataset, window.dates.train);
+    const { seconds, reads } = readsOf(dataset, window.dates.train);
     // Early months are thinned for the first window, which wants more of them than a later one does.
     const thinnedTo = Math.min(1, (3 * rows) / size.trainRows);
     const probes = size.characteristics * (products ? 1 + size.macro : 1) + size.macro + Math.min(1, size.groups);

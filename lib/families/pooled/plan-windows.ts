@@ -38,15 +38,22 @@ export interface PlannedWindow {
   planThinned(rows: number): Slice<[Thinned]>;
 }
 
-/** The cost of streaming a range of months once. Whole years of every characteristic are read. */
-export function readsOf(dataset: Dataset, range: MonthRange): { megabytes: number; requests: number; seconds: number } {
+/**
+ * The cost of streaming a range of months once. Whole years of every characteristic are read. Two are in memory at a time,
+ * and the smaller buffers of earlier years may add as much again.
+ */
+export function readsOf(dataset: Dataset, range: MonthRange) {
   const { months, characteristics } = panelOf(dataset);
   const years = splitByYear(range).map(({ first }) => yearOf(first));
-  const [first, last] = [years[0], years[years.length - 1]];
-  let rows = 0;
-  for (const one of months) if (yearOf(one.month) >= first && yearOf(one.month) <= last) rows += one.rows;
-  const megabytes = (rows * (2 * characteristics.length + 20)) / 1e6;
-  return { megabytes, requests: years.length, seconds: megabytes / 1500 };
+  const rows = years.map(() => 0);
+  for (const one of months) {
+    const place = yearOf(one.month) - years[0];
+    if (place >= 0 && place < rows.length) rows[place] += one.rows;
+  }
+  const megabytesOf = (count: number) => (count * (2 * characteristics.length + 20)) / 1e6;
+  const megabytes = megabytesOf(sum(rows));
+  const bufferMegabytes = 4 * megabytesOf(Math.max(0, ...rows));
+  return { reads: { megabytes, requests: years.length }, seconds: megabytes / 1500, bufferMegabytes };
 }
 
 /** The training and validation months together. */
@@ -119,7 +126,7 @@ function monthlyPlanner<Inputs extends object, Output>(
   const years = splitByYear({ first: dataset.timeline.start, last: dataset.timeline.lastFormation });
   const planned = new Map<MonthRange, TableIndex>();
   const planYear = (year: MonthRange): TableIndex => {
-    const { seconds, ...reads } = readsOf(dataset, year);
+    const { seconds, reads } = readsOf(dataset, year);
     const months = indexedMonths(dataset, year);
     const each = months.map(({ month }) => ({ at: month, inputs: inputsOf({ first: month, last: month }) }));
     return graph.addEach(type, each, {
