@@ -1,6 +1,7 @@
 // A large file that is read in ranges, from a disk or from S3.
 import { open } from "node:fs/promises";
 import { type Allocate, Loan } from "./buffers.ts";
+import { StudyError } from "./errors.ts";
 
 export interface ByteSource {
   readonly bytes: number;
@@ -22,12 +23,15 @@ const MOST_REMOTE_BYTES = 4 * PART_BYTES;
 
 const bufferOf = ({ buffer, byteOffset, length }: Uint8Array): Buffer => Buffer.from(buffer, byteOffset, length);
 
+export const changedMeanwhile = (name: string): StudyError =>
+  new StudyError(`${name} changed while it was being read. Run the study again once the file is complete.`);
+
 async function readInto(path: string, buffer: Buffer, start: number): Promise<Buffer> {
   const file = await open(path);
   try {
     for (let filled = 0; filled < buffer.length; ) {
       const { bytesRead } = await file.read(buffer, filled, buffer.length - filled, start + filled);
-      if (bytesRead === 0) throw new Error(`${path} was cut short while it was being read.`);
+      if (bytesRead === 0) throw changedMeanwhile(path);
       filled += bytesRead;
     }
     return buffer;

@@ -1,5 +1,6 @@
 // Runs tasks one after another, and stores their outputs.
 import { dropIdleBuffers, Loan, withLoan } from "../base/buffers.ts";
+import { changedMeanwhile } from "../base/byte-source.ts";
 import { errorNamed, messageOf, StudyError } from "../base/errors.ts";
 import { digestOfFile, isSha256 } from "../base/hash.ts";
 import { isIntact } from "../base/pack.ts";
@@ -54,7 +55,7 @@ function watchDeadline(runtime: Runtime): TaskContext["checkpoint"] {
 async function checkedDigest({ name, fingerprint, [WHERE]: { state } }: FileInput, path: string): Promise<string> {
   const { sha256 } = await digestOfFile(path, { sha256: fingerprint, state });
   if (!isSha256(fingerprint) || sha256 === fingerprint) return sha256;
-  throw new StudyError(`${name} changed while it was being read. Run the study again once the file is complete.`);
+  throw changedMeanwhile(name);
 }
 
 function fileAccess(runtime: Runtime, scratch: TaskContext["scratch"]): Pick<TaskContext, "readFile" | "openFile"> {
