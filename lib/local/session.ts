@@ -125,12 +125,18 @@ export async function withSession<T>(
       }
     }
   };
-  try {
-    return await work({ runtime, run, request, runThrough });
-  } catch (error) {
-    throw withLine(explainFullDisk(error), loaded);
-  } finally {
+  const clearUp = async () => {
     await Promise.all([pool.close(), closeWorker(runtime)]);
     await removeWork(runtime, run);
+  };
+  let result: T;
+  try {
+    result = await work({ runtime, run, request, runThrough });
+  } catch (error) {
+    // What broke the run often breaks this too, and must not be hidden by it. `clean` frees what is left.
+    await clearUp().catch(() => {});
+    throw withLine(explainFullDisk(error), loaded);
   }
+  await clearUp();
+  return result;
 }

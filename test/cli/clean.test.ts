@@ -70,6 +70,23 @@ it("has nothing to free of a run whose publishing failed", async () => {
   expect(await new FolderStore(join(folder.folder, "store")).list("runs/")).toEqual([]);
 });
 
+it("frees what a failed run could not remove, which does not hide that run's own error", async () => {
+  const folder = project(files);
+  const faults = [
+    vi.spyOn(FolderStore.prototype, "upload").mockRejectedValue(new Error("The disk is gone.")),
+    vi.spyOn(FolderStore.prototype, "delete").mockRejectedValue(new Error("Nothing can be deleted.")),
+  ];
+  const failure = await folder.run(panelStudy({ models: ["zero"] })).catch((error) => error);
+  for (const fault of faults) fault.mockRestore();
+  expect(failure.message).toMatch(/The disk is gone/);
+
+  const store = new FolderStore(join(folder.folder, "store"));
+  expect(await store.list("runs/")).not.toEqual([]);
+  for (const { key } of await store.list("work/")) utimesSync(store.locate(key), 0, 0);
+  await cli(folder.folder, "clean", "--store", "store");
+  expect([await store.list("runs/"), await store.list("work/")]).toEqual([[], []]);
+});
+
 it("deletes nothing if it cannot tell what a recent run used", async () => {
   const folder = project(files);
   const { manifest } = await folder.run(panelStudy());
