@@ -58,17 +58,25 @@ async function checkedDigest({ name, fingerprint, [WHERE]: { state } }: FileInpu
   throw changedMeanwhile(name);
 }
 
+/** A change also explains a failure to read, since parts of two versions can look like a fault in the content. */
+async function readUnchanged<T>(file: FileInput, path: string, read: () => Promise<T>) {
+  const result = await read().catch(async (error) => {
+    const change = isSha256(file.fingerprint) && (await checkedDigest(file, path).catch((failure) => failure));
+    throw change instanceof StudyError ? change : error;
+  });
+  return { result, sha256: await checkedDigest(file, path) };
+}
+
 function fileAccess(runtime: Runtime, scratch: TaskContext["scratch"]): Pick<TaskContext, "readFile" | "openFile"> {
   return {
     async readFile(file, read) {
       const path = await runtime.fetchInput(file[WHERE], await scratch());
-      const result = await read(path);
-      return { result, sha256: await checkedDigest(file, path) };
+      return readUnchanged(file, path, () => read(path));
     },
     async openFile(file, read) {
       const source = await runtime.openInput(file[WHERE]);
-      // A change explains any failure to read. An object in S3 is pinned, and cannot change.
-      return read(source).finally(() => source.path && checkedDigest(file, source.path));
+      // An object in S3 is pinned, and cannot change.
+      return source.path ? (await readUnchanged(file, source.path, () => read(source))).result : read(source);
     },
   };
 }
