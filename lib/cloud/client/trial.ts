@@ -1,6 +1,7 @@
 // The trial of `hindcast doctor --run`: one small study, run in the cloud and on this machine.
 import { randomInt } from "node:crypto";
 import { join } from "node:path";
+import { secondsInNewProcess } from "../../billing/cost.ts";
 import { type Speed, storeSpeed } from "../../billing/speed.ts";
 import { readReceipts } from "../../billing/usage.ts";
 import { runPrefix } from "../../engine/layout.ts";
@@ -68,14 +69,18 @@ export function compareForecasts(cloud: Uint8Array, local: Uint8Array): Comparis
   return { rows, differing: differing.length, example };
 }
 
-/** The time that a run's training took, as a multiple of what was planned for it. The planned wait for S3 is left out. */
-export async function measureSlowdown(store: Store, run: string, waitsForS3: boolean): Promise<number> {
+/**
+ * The time that a run's training took, as a multiple of what was planned for it. On Lambda the plan includes each new
+ * process's warming up, and the planned wait for S3 is left out.
+ */
+export async function measureSlowdown(store: Store, run: string, onLambda: boolean): Promise<number> {
   const { batches } = await readSchedule(store, { run }, "train");
   const receipts = (await readReceipts(store, run)).filter(({ stage }) => stage === "train");
   const took = sum(receipts.map(({ seconds }) => seconds));
-  const waited = waitsForS3 ? sum(batches.map(({ transferSeconds }) => transferSeconds)) : 0;
+  const waited = onLambda ? sum(batches.map(({ transferSeconds }) => transferSeconds)) : 0;
+  const planned = sum(batches.map((batch) => (onLambda ? secondsInNewProcess(batch) : batch.seconds)));
   // If S3 was much quicker than planned, taking all of that wait away would flatter the core.
-  return Math.max(took - waited, took / 2) / sum(batches.map(({ seconds }) => seconds));
+  return Math.max(took - waited, took / 2) / planned;
 }
 
 function runHere(loaded: LoadedStudy) {

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
+import { secondsInNewProcess } from "../../../lib/billing/cost.ts";
 import { storeSpeed } from "../../../lib/billing/speed.ts";
 import { findingsOf } from "../../../lib/cli/commands/doctor.ts";
 import { compareForecasts, measureSlowdown } from "../../../lib/cloud/client/trial.ts";
@@ -86,7 +87,7 @@ describe("doctor's trial", () => {
     ]);
   });
 
-  it("measures a core by the time that training took beyond its wait for S3", async () => {
+  it("measures a core by the time that training took beyond its wait for S3, against all that is planned for it", async () => {
     const store = new FolderStore(scratch());
     await storeSchedule(
       store,
@@ -95,7 +96,9 @@ describe("doctor's trial", () => {
     );
     await store.put(`${receiptsPrefix("r")}train-a-1`, encodeJson({ stage: "train", seconds: 7 }));
     await store.put(`${receiptsPrefix("r")}ingest-b-1`, encodeJson({ stage: "ingest", seconds: 100 }));
-    expect(await measureSlowdown(store, "r", true)).toBe(1.5);
+    // An estimate that uses the measured speed must give back the 6 s of computing, warming up included.
+    expect((await measureSlowdown(store, "r", true)) * secondsInNewProcess({ seconds: 4 })).toBeCloseTo(6, 9);
+    expect(await measureSlowdown(store, "r", false)).toBe(7 / 4);
   });
 
   it("leaves a speed that later estimates use", async () => {
