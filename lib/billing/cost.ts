@@ -31,8 +31,8 @@ export const diskMbOf = (work: Invocation["stage"] | "own"): number =>
 
 const COLD_START_SECONDS = 0.5;
 /**
- * What a new process computes beyond its tasks' seconds, which are those of one that has run such tasks before. It must
- * compile their code, and take a page fault for every 4 kB of the buffers that they borrow.
+ * A task's seconds are measured in a process that has run such tasks before. A new process takes this much longer, since
+ * it must compile their code and take a page fault for every 4 kB of the buffers that they borrow.
  */
 const WARMING = { seconds: 0.2, secondsPerMegabyte: 0.004 };
 /** Planning a stage and starting its Distributed Map. */
@@ -82,7 +82,7 @@ export function totalUsage(parts: readonly Usage[]): Usage {
 
 type BatchCost = Omit<Batch, "tasks" | "kept">;
 
-/** The computing of a batch in a process of its own. Every invocation is taken to be one, though Lambda may use one again. */
+/** How long a batch computes in a new process. Estimates assume one for every invocation, though Lambda may reuse a process. */
 export const secondsInNewProcess = ({
   seconds,
   borrowedMegabytes = 0,

@@ -64,7 +64,10 @@ export async function findDamage(store: Store, output: Ref): Promise<string | un
   }
 }
 
-/** A reader that gets whole objects from `read`. That may put an object in the memory that it is offered, if it keeps none of it. */
+/**
+ * A reader that gets whole objects from `read`. A scan offers `read` memory that it will later overwrite, so a `read`
+ * that keeps its objects must ignore the offer.
+ */
 export function readerFrom(read: <T>(ref: Ref<T>, offered?: Allocate) => Promise<T>): Reader {
   const rowsIn = async <Cells>(object: string, slice: Slice<Cells>, offered?: Allocate) =>
     rowsOfSlice(await read<Table>(object, offered), slice);

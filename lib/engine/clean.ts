@@ -111,8 +111,9 @@ export async function unpublishedFiles(store: Store, run: string): Promise<Entry
 }
 
 /**
- * What a run whose working files are abandoned left unpublished. Only a local run removes those files when it ends. A
- * cloud run keeps them, so they do not show that it stopped short. Nor do they if its request cannot be read.
+ * The unpublished files of a run whose working files are abandoned. A local run removes its working files when it ends,
+ * so old ones show that it was killed. A cloud run keeps them even after publishing, so its folder is left alone, and so
+ * is that of a run whose request cannot be read.
  */
 async function leftUnpublished(store: Store, run: string): Promise<Entry[]> {
   const request = await readJson<{ runner: Runner }>(store, requestKey(run)).catch(() => undefined);

@@ -123,7 +123,10 @@ export interface Demand {
   readonly seconds: number;
   /** The peak of the task's own data. */
   readonly megabytes?: number;
-  /** The part of that which is borrowed from `lib/base/buffers.ts`. `seconds` assumes that an earlier task has used it. */
+  /**
+   * The buffers that it borrows (`lib/base/buffers.ts`) and that the next task of its batch uses again. A batch pays once
+   * for first touching them, so leave that out of `seconds`.
+   */
   readonly borrowedMegabytes?: number;
   /** Reads from the store. */
   readonly reads?: { readonly megabytes: number; readonly requests: number };

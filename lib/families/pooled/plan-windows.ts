@@ -39,8 +39,8 @@ export interface PlannedWindow {
 }
 
 /**
- * The cost of streaming a range of months once. Whole years of every characteristic are read. Two are in memory at a time,
- * and the smaller buffers of earlier years may add as much again.
+ * The cost of streaming a range of months once. Whole years of every characteristic are read. `bufferMegabytes` allows
+ * for four of the largest year: two are in memory at a time, and the idle buffers of smaller years may add as much again.
  */
 export function readsOf(dataset: Dataset, range: MonthRange) {
   const { months, characteristics } = panelOf(dataset);

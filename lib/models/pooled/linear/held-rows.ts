@@ -7,7 +7,10 @@ export interface HeldRows {
   readonly validation: readonly SampleMonth[];
 }
 
-/** Copies the values if they are a view of a larger buffer, because a view would keep that whole buffer in memory. */
+/**
+ * Copies the values if they are a view of a larger buffer. That is a stored table, which a later one will overwrite. An
+ * array that fills its buffer was made for this month alone.
+ */
 const owned = <Values extends Int16Array | Float64Array>(values: Values): Values =>
   values.byteLength === values.buffer.byteLength ? values : (values.slice() as Values);
 
