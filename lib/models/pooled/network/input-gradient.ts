@@ -22,8 +22,8 @@ export class InputGradient {
   readonly #columns: number;
   /** Room for a whole batch's ranks, with each two rows of a run side by side. */
   readonly #pairedRanks: number;
-  /** The batch's runs, and the address of the paired ranks of each that has been kept, and of the next. */
   #runs: Run[] = [];
+  /** Where each run's paired ranks start. The last entry is where those of the first run not yet kept will go. */
   #ranks: number[] = [];
   /** The units that are active in a block, with their rounded derivatives and the scales of those. */
   readonly #units: number;
@@ -75,8 +75,8 @@ export class InputGradient {
   }
 
   /**
-   * Writes into a cleared `gradient`. It calls `descend` for each chunk just before it needs it, which must replace the
-   * first layer's values there with the derivatives at its weighted sums.
+   * Writes into a cleared `gradient`. `descend` must replace the first layer's values in one chunk with the derivatives
+   * at that layer's weighted sums. It is called just before the chunk is used, so that they are still in the cache.
    */
   write(gradient: number, records: number, list: number, descend: (start: number, rows: number) => void): void {
     const { arena, layout } = this.#forward;

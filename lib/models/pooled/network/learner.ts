@@ -55,7 +55,12 @@ export class Learner {
 
   /** Passes some training rows, in order of month, through the network, freezing it at their means and variances. */
   freeze(batch: Int32Array): void {
-    const { arena, train } = this.#window;
+    this.#pass(batch, spansWithin(batch, this.#window.train.spans));
+  }
+
+  /** The forward pass. As each chunk leaves the first layer, `entered` is told how many of the batch's rows have done so. */
+  #pass(batch: Int32Array, spans: readonly Span[], entered?: (rows: number) => void): void {
+    const { arena } = this.#window;
     const { forward } = this;
     const { layers } = this.#layout;
     const { inputs, width, bias } = layers[0];
@@ -64,22 +69,23 @@ export class Learner {
     forward.refresh();
 
     arena.i32(this.#list, batch.length).set(batch);
-    const spans = spansWithin(batch, train.spans);
-    this.#inputGradient.begin(spans);
     const enter = this.#entrance(runsOf(spans, CHUNK), batch.length);
     for (let l = 0; l < layers.length; l++) {
       const sums = arena.f64(forward.sums, layers[l].width).fill(0);
       const squares = arena.f64(forward.squares, layers[l].width).fill(0);
       for (let start = 0; start < batch.length; start += CHUNK) {
         const rows = Math.min(CHUNK, batch.length - start);
-        if (l === 0) enter(start, rows);
+        if (l === 0) {
+          enter(start, rows);
+          entered?.(start + rows);
+        }
         forward.activate(l, start, rows);
       }
       if (l + 1 < layers.length) this.#normalise(l, sums, squares, batch.length);
     }
   }
 
-  /** Returns a function that takes each chunk of the batch in turn through the first layer, and keeps what the gradient needs of it. */
+  /** Returns a function that takes each chunk of the batch in turn through the first layer, and copies its outcomes. */
   #entrance(runs: readonly Run[], batchRows: number): (start: number, rows: number) => void {
     const { arena, train, trainMonths } = this.#window;
     const { forward } = this;
@@ -98,7 +104,6 @@ export class Learner {
       for (; next < runs.length && runs[next].start < start + rows; next++)
         forward.enter(train.address, this.#list + 4 * runs[next].start, runs[next], runs[next].start - start);
       if (!isScattered) fetch(start, rows);
-      this.#inputGradient.keepRanks(train.address, this.#list, start + rows);
     };
   }
 
@@ -106,7 +111,9 @@ export class Learner {
   differentiate(batch: Int32Array): void {
     const { arena, train } = this.#window;
     const { layers, size } = this.#layout;
-    this.freeze(batch);
+    const spans = spansWithin(batch, train.spans);
+    this.#inputGradient.begin(spans);
+    this.#pass(batch, spans, (end) => this.#inputGradient.keepRanks(train.address, this.#list, end));
     const rows = batch.length;
     arena.f32(this.gradient, size).fill(0);
     this.#differentiateLoss(rows);
