@@ -3,6 +3,7 @@
 // validate after every epoch and keep the best. Hindcast's time includes reading its prepared rows from the store, for
 // every seed. PyTorch is given the expanded float32 matrix, and building that is not counted.
 // Hindcast passes over the units that have fallen silent, as many do under the L1 penalty, so it is also timed without one.
+// PyTorch also runs on a full shuffle of the rows, as it usually would. That shows what Hindcast's way of dealing costs in R².
 // Usage: node bench/network.mjs [TRAINING ROWS, A MULTIPLE OF 10,000]
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -55,7 +56,7 @@ for (const { name, products, epochs } of WORKLOADS) {
   for (let seed = 0; seed < SEEDS; seed++) ours.push(await fitOurs(open, { ...settings, seed }));
   const unpenalised = await fitOurs(open, { ...settings, l1: 0, seed: 0 });
   const { design, train, validation } = open();
-  const { version, fits: peer } = await fitPeer(open(), settings);
+  const { version, stretches: peer, shuffled } = await fitPeer(open(), settings);
 
   const speed = (fits) => {
     const [seconds, reading] = [secondsOf(fits), mean(fits.map((fit) => fit.reading ?? 0))];
@@ -77,9 +78,14 @@ for (const { name, products, epochs } of WORKLOADS) {
       row("Hindcast", ours),
       ["Hindcast with `l1: 0`", ...speed([unpenalised]), "", ""],
       row(`PyTorch ${version}`, peer),
+      row("PyTorch on a full shuffle", shuffled),
     ],
   );
-  const lead = mean(percents(ours)) - mean(percents(peer));
-  const error = Math.sqrt((variance(percents(ours)) + variance(percents(peer))) / SEEDS);
-  console.log(`Hindcast's R² less PyTorch's: ${lead.toFixed(3)} points, with a standard error of ${error.toFixed(3)}.`);
+  for (const [whose, fits] of Object.entries({ "PyTorch's": peer, "that on a full shuffle": shuffled })) {
+    const lead = mean(percents(ours)) - mean(percents(fits));
+    const error = Math.sqrt((variance(percents(ours)) + variance(percents(fits))) / SEEDS);
+    console.log(
+      `Hindcast's R² less ${whose}: ${lead.toFixed(3)} points, with a standard error of ${error.toFixed(3)}.`,
+    );
+  }
 }

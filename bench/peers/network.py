@@ -56,7 +56,12 @@ def new_network():
     return torch.nn.Sequential(*layers, output)
 
 
-def deal(random):
+def deal_shuffled(_random):
+    """One epoch's batches from a shuffle of all the rows. Each is sorted, which makes it quicker to fetch."""
+    return [batch.sort().values for batch in torch.randperm(split).split(task["batch"])]
+
+
+def deal_stretches(random):
     """One epoch's batches, dealt as Hindcast deals them: a stretch of each month, which is the fastest to fetch."""
     months, rows = task["trainMonths"], task["rows"]
     count, share = split // task["batch"], task["batch"] // months
@@ -69,7 +74,7 @@ def deal(random):
     return torch.from_numpy(order.reshape(count, -1))
 
 
-def fit(seed):
+def fit(seed, deal):
     """The seconds of all the epochs, and the best epoch's validation R² against the training mean."""
     torch.manual_seed(seed)
     network, random = new_network(), np.random.default_rng(seed)
@@ -96,4 +101,6 @@ def fit(seed):
     return {"seconds": seconds, "r2": 1 - min(errors) / y[split:].double().square().mean().item()}
 
 
-print(json.dumps({"version": torch.__version__, "fits": [fit(seed) for seed in range(task["seeds"])]}))
+deals = {"stretches": deal_stretches, "shuffled": deal_shuffled}
+fits = {name: [fit(seed, deal) for seed in range(task["seeds"])] for name, deal in deals.items()}
+print(json.dumps({"version": torch.__version__, **fits}))
