@@ -1,9 +1,10 @@
-// Installs the package in an empty folder, from its tarball and from git, and uses it as a new user would.
+// Installs the package in an empty folder and uses it as a new user would.
+// Usage: node .ci/check-package.mjs TARBALL [--git]. `npm pack` makes the tarball, and --git also installs from this repository.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 
 const root = process.cwd();
@@ -72,8 +73,7 @@ function use(name, source) {
 }
 
 try {
-  run(root, "npm", "pack", "--loglevel=error", "--pack-destination", scratch);
-  const tarball = join(scratch, readdirSync(scratch)[0]);
+  const tarball = resolve(process.argv[2]);
   const stray = run(root, "tar", "-tzf", tarball)
     .split("\n")
     .filter((path) => /^package\/(test|bench|lib|examples\/data)\//.test(path));
