@@ -11,16 +11,8 @@ interface NetworkKernels {
     rows: number,
     count: number,
   ): void;
-  fetchRecords(out: number, records: number, stride: number, list: number, rows: number): number;
-  sumGroups(
-    table: number,
-    values: number,
-    records: number,
-    stride: number,
-    list: number,
-    rows: number,
-    width: number,
-  ): void;
+  fetchRecords(outcomes: number, groups: number, records: number, stride: number, list: number, rows: number): number;
+  sumGroups(table: number, values: number, groups: number, rows: number, width: number): void;
 
   quantiseWeights(out: number, steps: number, weights: number, terms: number, count: number, width: number): void;
   fold(
@@ -28,7 +20,8 @@ interface NetworkKernels {
     scales: number,
     weights: number,
     steps: number,
-    macro: number,
+    macros: number,
+    months: number,
     terms: number,
     count: number,
     width: number,

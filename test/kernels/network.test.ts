@@ -67,66 +67,79 @@ describe("records", () => {
     expect(Math.max(...packed.map(Math.abs))).toBeLessThan(0.501);
   });
 
-  test("fetchRecords copies the target and weight of the listed records", () => {
-    const [source, list, out] = [floats(9 * 20), [7, 0, 3], arena.allocate(24)];
-    kernels.fetchRecords(out, arena.copy(source), 80, listOf(list), 3);
-    expect([...arena.f32(out, 6)]).toEqual(
+  test("fetchRecords copies the target, weight and group of the listed records", () => {
+    const [source, list] = [floats(9 * 20), [7, 0, 3]];
+    const [records, outcomes, groups] = [arena.copy(source), arena.allocate(24), arena.allocate(12)];
+    for (let i = 0; i < 9; i++) arena.i32(records + 80 * i + 4 * RECORD.group, 1)[0] = i - 1;
+    kernels.fetchRecords(outcomes, groups, records, 80, listOf(list), 3);
+    expect([...arena.f32(outcomes, 6)]).toEqual(
       list.flatMap((i) => [source[20 * i + RECORD.target], source[20 * i + RECORD.weight]]),
     );
+    expect([...arena.i32(groups, 3)]).toEqual([6, -1, 2]);
   });
 
-  test("sumGroups follows each row's group, and skips a row that has none", () => {
-    const [groups, values, table] = [[2, -1, 0, 2, 1], floats(5 * 16), floats(3 * 16)];
+  test("sumGroups follows each row's group, and puts the rows that have none first", () => {
+    const [groups, values, table] = [[2, -1, 2, 0, 1], floats(5 * 16), floats(4 * 16)];
     const summed = arena.copy(table);
-    kernels.sumGroups(summed, arena.copy(values), ...recordsOf(5, 0, [], groups), 16);
+    kernels.sumGroups(summed, chunked(values, 16), listOf([...groups, 0, 2, -1]), 5, 16);
     expectNear(
-      arena.f32(summed, 48),
-      matrix(3, 16, (g, j) => table[16 * g + j] + sumOver(5, (i) => (groups[i] === g ? values[16 * i + j] : 0))),
+      arena.f32(summed, 64),
+      matrix(4, 16, (g, j) => table[16 * g + j] + sumOver(5, (i) => (groups[i] === g - 1 ? values[16 * i + j] : 0))),
     );
   });
 });
 
 describe("the fixed-point first layer", () => {
-  function firstLayer(weights, macro, ranks, rows, count, width) {
-    const terms = macro.length;
+  /** Folds the weights for all the months at once. For each month, gives the first layer's values and what they should be. */
+  function firstLayer(weights, macros, ranks, rows, count, width) {
+    const [months, terms] = [macros.length, macros[0].length];
     const [quantised, steps] = [arena.allocate(2 * (terms + 1) * count * width), arena.allocate(4 * width)];
-    const [folded, scales] = [arena.allocate(2 * (count * width + terms + 1)), arena.allocate(4 * width)];
-    const [out, offsets] = [arena.allocate(4 * rows * width), floats(3 * width, 0.01)];
+    const folded = arena.allocate(2 * months * (count * width + terms + 1));
+    const [scales, offsets] = [arena.allocate(4 * months * width), floats(3 * width, 0.01)];
     const groups = Array.from({ length: rows }, (_, i) => (i % 3) - 1);
+    const addresses = listOf(macros.map((macro) => arena.copy(macro)));
     kernels.quantiseWeights(quantised, steps, arena.copy(weights), terms, count, width);
-    kernels.fold(folded, scales, quantised, steps, arena.copy(macro), terms, count, width);
-    kernels.dotRanks(
-      out,
-      ...recordsOf(rows, count, ranks, groups),
-      folded,
-      scales,
-      arena.copy(offsets),
-      count / 2,
-      width,
-    );
-    const product = (i, j) =>
-      sumOver(terms, (m) =>
-        sumOver(count, (k) => (macro[m] * ranks[i * count + k] * weights[(m * count + k) * width + j]) / 4096),
+    kernels.fold(folded, scales, quantised, steps, addresses, months, terms, count, width);
+    return macros.map((macro, t) => {
+      const out = arena.allocate(4 * rows * width);
+      kernels.dotRanks(
+        out,
+        ...recordsOf(rows, count, ranks, groups),
+        folded + 2 * t * count * width,
+        scales + 4 * t * width,
+        arena.copy(offsets),
+        count / 2,
+        width,
       );
-    const entry = (i, j) => Math.max(0, product(i, j) + offsets[(groups[i] + 1) * width + j]);
-    return [arena.f32(out, rows * width), matrix(rows, width, entry)];
+      const product = (i, j) =>
+        sumOver(terms, (m) =>
+          sumOver(count, (k) => (macro[m] * ranks[i * count + k] * weights[(m * count + k) * width + j]) / 4096),
+        );
+      const entry = (i, j) => Math.max(0, product(i, j) + offsets[(groups[i] + 1) * width + j]);
+      return [arena.f32(out, rows * width).slice(), matrix(rows, width, entry)];
+    });
   }
 
   test.each([
-    [1, 1, 2, 16],
-    [7, 2, 6, 48],
-    [13, 9, 94, 32],
-  ])("%i rows, %i terms and %i characteristics give the expanded product", (rows, terms, count, width) => {
-    const ranks = shorts(rows * count, 4096);
-    expectNear(...firstLayer(floats(terms * count * width, 0.01), floats(terms), ranks, rows, count, width), 5e-4);
-  });
+    [1, 2, 1, 2, 16],
+    [7, 4, 2, 6, 48],
+    [13, 4, 9, 94, 32],
+  ])(
+    "%i rows in each of %i months, with %i terms and %i characteristics, give the expanded product",
+    (rows, months, terms, count, width) => {
+      const [weights, ranks] = [floats(terms * count * width, 0.01), shorts(rows * count, 4096)];
+      const macros = Array.from({ length: months }, () => floats(terms));
+      for (const results of firstLayer(weights, macros, ranks, rows, count, width)) expectNear(...results, 5e-4);
+    },
+  );
 
   test("nothing overflows when every rank and weight is at its extreme", () => {
     const [weights, ranks] = [
       new Float32Array(3 * 300 * 16).fill(1e6),
       new Int16Array(2 * 300).fill(4096).fill(-4096, 300),
     ];
-    expectNear(...firstLayer(weights, Float32Array.of(1, 500, 2), ranks, 2, 300, 16), 1e-3);
+    const macros = [Float32Array.of(1, 500, 2), Float32Array.of(1, 0, 0)];
+    for (const results of firstLayer(weights, macros, ranks, 2, 300, 16)) expectNear(...results, 1e-3);
   });
 
   /** The gradient from the last `rows` of the derivatives, by unit and characteristic, and what it should be. */

@@ -75,50 +75,72 @@ function quantiseMacro(out: usize, macro: usize, terms: usize): f32 {
   return f32(32768 / RANK_UNIT) / inverse;
 }
 
+function narrowed(low: v128, high: v128): v128 {
+  return i16x8.narrow_i32x4_s(i32x4.shr_s(low, 15), i32x4.shr_s(high, 15));
+}
+
 /**
- * Sums quantised weights over terms, each times its macro value, into [pair of characteristics][unit] and a scale for
- * each unit. `out` needs room for `terms + 1` more values after the weights.
+ * Sums quantised weights over terms, each times its macro value, into [month][pair of characteristics][unit] and scales
+ * [month][unit]. `macros` lists the addresses of an even number of months' values. The weights do not fit in the
+ * first-level cache, so taking several months at once saves fetching them for each.
+ * `out` needs room for `terms + 1` more values a month after the weights.
  */
 export function fold(
   out: usize,
   scales: usize,
   weights: usize,
   steps: usize,
-  macro: usize,
+  macros: usize,
+  months: usize,
   terms: usize,
   count: usize,
   width: usize,
 ): void {
-  const termBytes = count * width * 4;
-  const pairs = out + (termBytes >> 1);
-  const pairsEnd = pairs + terms * 2;
-  const gain = f32x4.splat(quantiseMacro(pairs, macro, terms));
-  for (let j: usize = 0; j < width * 4; j += 16) v128.store(scales + j, f32x4.mul(v128.load(steps + j), gain));
+  const monthBytes = count * width * 2;
+  const pairs = out + months * monthBytes;
+  const pairBytes = (terms + 1) * 2;
+  for (let t: usize = 0; t < months; t++) {
+    const gain = f32x4.splat(quantiseMacro(pairs + t * pairBytes, load<usize>(macros + t * 4), terms));
+    for (let j: usize = 0; j < width * 4; j += 16, scales += 16)
+      v128.store(scales, f32x4.mul(v128.load(steps + j), gain));
+  }
   const half = i32x4.splat(1 << 14);
-  for (; out < pairs; out += 64, weights += 128) {
-    let s0 = half;
-    let s1 = half;
-    let s2 = half;
-    let s3 = half;
-    let s4 = half;
-    let s5 = half;
-    let s6 = half;
-    let s7 = half;
-    for (let pair = pairs, from = weights; pair < pairsEnd; pair += 4, from += termBytes) {
-      const x = v128.load32_splat(pair);
-      s0 = i32x4.add(s0, i32x4.dot_i16x8_s(x, v128.load(from)));
-      s1 = i32x4.add(s1, i32x4.dot_i16x8_s(x, v128.load(from, 16)));
-      s2 = i32x4.add(s2, i32x4.dot_i16x8_s(x, v128.load(from, 32)));
-      s3 = i32x4.add(s3, i32x4.dot_i16x8_s(x, v128.load(from, 48)));
-      s4 = i32x4.add(s4, i32x4.dot_i16x8_s(x, v128.load(from, 64)));
-      s5 = i32x4.add(s5, i32x4.dot_i16x8_s(x, v128.load(from, 80)));
-      s6 = i32x4.add(s6, i32x4.dot_i16x8_s(x, v128.load(from, 96)));
-      s7 = i32x4.add(s7, i32x4.dot_i16x8_s(x, v128.load(from, 112)));
+  for (const last = out + monthBytes; out < last; out += 32, weights += 64) {
+    for (let to = out, first = pairs; to < pairs; to += 2 * monthBytes, first += 2 * pairBytes) {
+      let s0 = half;
+      let s1 = half;
+      let s2 = half;
+      let s3 = half;
+      let s4 = half;
+      let s5 = half;
+      let s6 = half;
+      let s7 = half;
+      let pair = first;
+      let from = weights;
+      const end = first + terms * 2;
+      do {
+        const x = v128.load32_splat(pair);
+        const y = v128.load32_splat(pair + pairBytes);
+        let w = v128.load(from);
+        s0 = i32x4.add(s0, i32x4.dot_i16x8_s(x, w));
+        s4 = i32x4.add(s4, i32x4.dot_i16x8_s(y, w));
+        w = v128.load(from, 16);
+        s1 = i32x4.add(s1, i32x4.dot_i16x8_s(x, w));
+        s5 = i32x4.add(s5, i32x4.dot_i16x8_s(y, w));
+        w = v128.load(from, 32);
+        s2 = i32x4.add(s2, i32x4.dot_i16x8_s(x, w));
+        s6 = i32x4.add(s6, i32x4.dot_i16x8_s(y, w));
+        w = v128.load(from, 48);
+        s3 = i32x4.add(s3, i32x4.dot_i16x8_s(x, w));
+        s7 = i32x4.add(s7, i32x4.dot_i16x8_s(y, w));
+        pair += 4;
+        from += 2 * monthBytes;
+      } while (pair < end);
+      v128.store(to, narrowed(s0, s1));
+      v128.store(to, narrowed(s2, s3), 16);
+      v128.store(to + monthBytes, narrowed(s4, s5));
+      v128.store(to + monthBytes, narrowed(s6, s7), 16);
     }
-    v128.store(out, i16x8.narrow_i32x4_s(i32x4.shr_s(s0, 15), i32x4.shr_s(s1, 15)));
-    v128.store(out, i16x8.narrow_i32x4_s(i32x4.shr_s(s2, 15), i32x4.shr_s(s3, 15)), 16);
-    v128.store(out, i16x8.narrow_i32x4_s(i32x4.shr_s(s4, 15), i32x4.shr_s(s5, 15)), 32);
-    v128.store(out, i16x8.narrow_i32x4_s(i32x4.shr_s(s6, 15), i32x4.shr_s(s7, 15)), 48);
   }
 }
 

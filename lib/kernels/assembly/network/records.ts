@@ -1,5 +1,6 @@
 // A record is one row: its target (f32), its weight (f32), its group (i32), then its ranks (i16).
 // The kernels take records by a list of their numbers.
+import { UNIT_BYTES } from "./dense";
 
 export const GROUP: usize = 8;
 export const RANKS: usize = 12;
@@ -52,39 +53,58 @@ export function packRanks(
 }
 
 /**
- * Copies the target and weight of each listed record, and brings the rest of it into the cache. WebAssembly has no
- * prefetch, so this reads a word of each cache line. The result only keeps those reads from being optimised away.
+ * Copies each listed record's target and weight to `outcomes` and its group to `groups`, and brings the rest of it into
+ * the cache. WebAssembly has no prefetch, so this reads a word of each cache line. The result only keeps those reads
+ * from being optimised away.
  */
-export function fetchRecords(out: usize, records: usize, stride: usize, list: usize, rows: usize): i32 {
+export function fetchRecords(
+  outcomes: usize,
+  groups: usize,
+  records: usize,
+  stride: usize,
+  list: usize,
+  rows: usize,
+): i32 {
   let touched = 0;
+  // A sparse pass comes first, so that the processor looks up all the records' pages at once.
+  for (let i: usize = 0; i < rows; i += 8) touched |= load<i32>(recordAt(records, stride, list, i));
   for (let i: usize = 0; i < rows; i++) {
     const record = recordAt(records, stride, list, i);
-    store<u64>(out + i * 8, load<u64>(record));
+    store<u64>(outcomes + i * 8, load<u64>(record));
+    store<i32>(groups + i * 4, load<i32>(record, GROUP));
     for (let at: usize = 64; at < stride; at += 64) touched |= load<i32>(record + at);
   }
   return touched;
 }
 
-/** Adds each row of `values` to the row of `table` for its record's group. `width` is a multiple of 16. */
-export function sumGroups(
-  table: usize,
-  values: usize,
-  records: usize,
-  stride: usize,
-  list: usize,
-  rows: usize,
-  width: usize,
-): void {
+function addTo(at: usize, values: v128): void {
+  v128.store(at, f32x4.add(v128.load(at), values));
+}
+
+/**
+ * Adds each row of a chunk to row `group + 1` of `table`. It works on four rows and four units at a time, so the rows
+ * after the last must be 0 in the chunk, and must have a group or -1.
+ */
+export function sumGroups(table: usize, values: usize, groups: usize, rows: usize, width: usize): void {
   const rowBytes = width * 4;
-  for (let i: usize = 0; i < rows; i++) {
-    const group = load<i32>(recordAt(records, stride, list, i), GROUP);
-    if (group < 0) continue;
-    let from = values + i * rowBytes;
-    for (let to = table + usize(group) * rowBytes, end = to + rowBytes; to < end; to += 64, from += 64) {
-      v128.store(to, f32x4.add(v128.load(to), v128.load(from)));
-      v128.store(to, f32x4.add(v128.load(to, 16), v128.load(from, 16)), 16);
-      v128.store(to, f32x4.add(v128.load(to, 32), v128.load(from, 32)), 32);
-      v128.store(to, f32x4.add(v128.load(to, 48), v128.load(from, 48)), 48);
+  for (let i: usize = 0; i < rows * 4; i += 16) {
+    const first = table + usize(load<i32>(groups + i) + 1) * rowBytes;
+    const second = table + usize(load<i32>(groups + i, 4) + 1) * rowBytes;
+    const third = table + usize(load<i32>(groups + i, 8) + 1) * rowBytes;
+    const fourth = table + usize(load<i32>(groups + i, 12) + 1) * rowBytes;
+    for (let j: usize = 0, from = values + i; j < rowBytes; j += 16, from += 4 * UNIT_BYTES) {
+      const a = v128.load(from);
+      const b = v128.load(from, UNIT_BYTES);
+      const c = v128.load(from, 2 * UNIT_BYTES);
+      const d = v128.load(from, 3 * UNIT_BYTES);
+      const lowAb = v128.shuffle<f32>(a, b, 0, 4, 1, 5);
+      const lowCd = v128.shuffle<f32>(c, d, 0, 4, 1, 5);
+      const highAb = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
+      const highCd = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
+      addTo(first + j, v128.shuffle<f64>(lowAb, lowCd, 0, 2));
+      addTo(second + j, v128.shuffle<f64>(lowAb, lowCd, 1, 3));
+      addTo(third + j, v128.shuffle<f64>(highAb, highCd, 0, 2));
+      addTo(fourth + j, v128.shuffle<f64>(highAb, highCd, 1, 3));
     }
   }
 }

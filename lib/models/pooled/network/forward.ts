@@ -10,6 +10,9 @@ export interface Run {
   readonly macro: number;
 }
 
+/** The first layer's weights are folded for up to this many months at once. It must be even. */
+const FOLDS = 4;
+
 /** Cuts spans into runs, none of which crosses a multiple of `boundary` rows. */
 export function runsOf(spans: readonly Span[], boundary = 1e9): Run[] {
   const runs: Run[] = [];
@@ -54,7 +57,9 @@ export class Forward {
   readonly #steps: number;
   readonly #folded: number;
   readonly #foldedScales: number;
-  #foldedMacro = -1;
+  /** The addresses of the macro values that the weights are folded for, and the same as a list for the kernel. */
+  #foldedMacros: number[] = [];
+  readonly #macroList: number;
 
   constructor(arena: NetworkArena, design: Design, layout: Layout, capacity = CHUNK) {
     const { terms, characteristics, groups, layers } = layout;
@@ -75,8 +80,9 @@ export class Forward {
     this.#offsets = arena.allocate(4 * (groups + 1) * width);
     this.#quantised = arena.allocate(2 * (terms + 1) * characteristics * width);
     this.#steps = arena.allocate(4 * width);
-    this.#folded = arena.allocate(2 * (characteristics * width + terms + 1));
-    this.#foldedScales = arena.allocate(4 * width);
+    this.#folded = arena.allocate(2 * FOLDS * (characteristics * width + terms + 1));
+    this.#foldedScales = arena.allocate(4 * FOLDS * width);
+    this.#macroList = arena.allocate(4 * FOLDS);
   }
 
   load(frozen: Float32Array): this {
@@ -95,7 +101,7 @@ export class Forward {
     for (let at = width, from = terms * characteristics * width; at < offsets.length; ) {
       for (let j = 0; j < width; j++) offsets[at++] = offsets[j] + frozen[from++];
     }
-    this.#foldedMacro = -1;
+    this.#foldedMacros = [];
   }
 
   /** The address of layer `l`'s values in the chunk that starts at `row`. */
@@ -109,20 +115,52 @@ export class Forward {
     return l === layers.length - 1 ? this.#all[l] : this.#active[l] + 4 * (row / CHUNK) * (layers[l].units + 1);
   }
 
-  /** Passes listed records with the same macro values through the first layer, as a chunk's rows from `to` on. */
-  enter(records: number, list: number, { rows, macro }: Run, to: number): void {
-    const { kernels } = this.arena;
-    const { terms, characteristics, layers } = this.layout;
+  /** Passes the listed records of `runs[r]` through the first layer, as a chunk's rows from `to` on. */
+  enter(records: number, list: number, runs: readonly Run[], r: number, to: number): void {
+    const { characteristics, layers } = this.layout;
     const { width } = layers[0];
-    const [folded, scales] = [this.#folded, this.#foldedScales];
-    // The macro values are the same for all these rows, so the weights on a characteristic's products with them fold
-    // into a single weight on the characteristic.
-    if (macro !== this.#foldedMacro) {
-      kernels.fold(folded, scales, this.#quantised, this.#steps, macro, terms, characteristics, width);
-      this.#foldedMacro = macro;
+    const { rows, macro } = runs[r];
+    if (!this.#foldedMacros.includes(macro)) this.#fold(runs, r);
+    const month = this.#foldedMacros.indexOf(macro);
+    this.arena.kernels.dotRanks(
+      this.#entered + 4 * to * width,
+      records,
+      this.stride,
+      list,
+      rows,
+      this.#folded + 2 * month * characteristics * width,
+      this.#foldedScales + 4 * month * width,
+      this.#offsets,
+      characteristics / 2,
+      width,
+    );
+  }
+
+  /**
+   * The rows of a run have the same macro values, so the weights on a characteristic's products with them fold into a
+   * single weight on the characteristic. This does so for the next few months, from `runs[first]` on.
+   */
+  #fold(runs: readonly Run[], first: number): void {
+    const { terms, characteristics, layers } = this.layout;
+    const macros = [runs[first].macro];
+    for (let r = first + 1; r < runs.length && macros.length < FOLDS; r++) {
+      if (runs[r].macro !== runs[r - 1].macro) macros.push(runs[r].macro);
     }
-    const out = this.#entered + 4 * to * width;
-    kernels.dotRanks(out, records, this.stride, list, rows, folded, scales, this.#offsets, characteristics / 2, width);
+    // The kernel takes months in twos.
+    if (macros.length % 2 > 0) macros.push(macros[0]);
+    this.arena.i32(this.#macroList, FOLDS).set(macros);
+    this.arena.kernels.fold(
+      this.#folded,
+      this.#foldedScales,
+      this.#quantised,
+      this.#steps,
+      this.#macroList,
+      macros.length,
+      terms,
+      characteristics,
+      layers[0].width,
+    );
+    this.#foldedMacros = macros;
   }
 
   /**
@@ -160,9 +198,10 @@ export class Forward {
   scan(records: Records, visit: (run: Run, outputs: Float32Array) => void): void {
     const outputs = this.arena.f32(this.values[this.values.length - 1], CHUNK);
     // Another month's macro values may have taken the same address since the last scan.
-    this.#foldedMacro = -1;
-    for (const run of runsOf(records.spans)) {
-      this.enter(records.address + run.start * this.stride, this.#neighbours, run, 0);
+    this.#foldedMacros = [];
+    const runs = runsOf(records.spans);
+    for (const [r, run] of runs.entries()) {
+      this.enter(records.address + run.start * this.stride, this.#neighbours, runs, r, 0);
       for (let l = 0; l < this.values.length; l++) this.activate(l, 0, run.rows);
       visit(run, outputs);
     }

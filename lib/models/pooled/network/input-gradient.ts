@@ -34,8 +34,8 @@ export class InputGradient {
   readonly #runMacro: number;
   /** The batch's gradient by unit, term and characteristic. */
   readonly #byUnit: number;
-  /** A chunk's derivatives, a row at a time. */
-  readonly #byRow: number;
+  /** The batch's gradient by group and unit, after a row for the records that have no group. */
+  readonly #byGroup: number;
 
   /** A batch has at most `capacity` rows, in at most this many spans. */
   constructor(forward: Forward, capacity: number, spans: number) {
@@ -51,7 +51,7 @@ export class InputGradient {
     this.#runGradients = arena.allocate(4 * width * RUNS * this.#columns);
     this.#runMacro = arena.allocate(4 * RUNS * layout.terms);
     this.#byUnit = arena.allocate(4 * width * layout.terms * this.#columns);
-    this.#byRow = arena.allocate(4 * CHUNK * width);
+    this.#byGroup = arena.allocate(4 * (layout.groups + 1) * width);
   }
 
   /** Starts on a batch of these spans. */
@@ -75,28 +75,31 @@ export class InputGradient {
   }
 
   /**
-   * Writes into a cleared `gradient`. `descend` must replace the first layer's values in one chunk with the derivatives
-   * at that layer's weighted sums. It is called just before the chunk is used, so that they are still in the cache.
+   * Writes into a cleared `gradient`. `rowGroups` is the address of a list of each row's group.
+   * `descend` must replace the first layer's values in one chunk with the derivatives at that layer's weighted sums.
+   * It is called just before the chunk is used, so that they are still in the cache.
    */
-  write(gradient: number, records: number, list: number, descend: (start: number, rows: number) => void): void {
+  write(gradient: number, rowGroups: number, descend: (start: number, rows: number) => void): void {
     const { arena, layout } = this.#forward;
     const { terms, characteristics, groups } = layout;
-    const { units, width } = layout.layers[0];
+    const { inputs, units, width } = layout.layers[0];
     const [columns, runs] = [this.#columns, this.#runs];
     const byUnit = arena.f32(this.#byUnit, width * terms * columns).fill(0);
-    const byGroup = gradient + 4 * terms * characteristics * width;
+    const byGroup = arena.f32(this.#byGroup, (groups + 1) * width).fill(0);
     for (let first = 0, next = 1; first < runs.length; next++) {
       if (next < runs.length && runs[next].start % BLOCK > 0) continue;
       const end = runs[next - 1].start + runs[next - 1].rows;
       for (let start = runs[first].start; start < end; start += CHUNK) {
         const rows = Math.min(CHUNK, end - start);
         descend(start, rows);
-        if (groups > 0) this.#addGroups(byGroup, records, list, start, rows);
+        if (groups > 0)
+          arena.kernels.sumGroups(this.#byGroup, this.#forward.valuesAt(0, start), rowGroups + 4 * start, rows, width);
       }
       this.#addBlock(runs.slice(first, next), this.#ranks.slice(first, next), end - runs[first].start);
       first = next;
     }
-    const out = arena.f32(gradient, terms * characteristics * width);
+    const out = arena.f32(gradient, inputs * width);
+    out.set(byGroup.subarray(width), terms * characteristics * width);
     for (let m = 0; m < terms; m++) {
       for (let j = 0; j < units; j++) {
         const [from, to] = [(j * terms + m) * columns, m * characteristics * width + j];
@@ -155,12 +158,5 @@ export class InputGradient {
         );
       }
     }
-  }
-
-  #addGroups(table: number, records: number, list: number, start: number, rows: number): void {
-    const { arena, layout, stride } = this.#forward;
-    const { width } = layout.layers[0];
-    arena.kernels.transpose(this.#byRow, 4 * width, this.#forward.valuesAt(0, start), 4 * CHUNK, width, rows);
-    arena.kernels.sumGroups(table, this.#byRow, records, stride, list + 4 * start, rows, width);
   }
 }

@@ -27,9 +27,10 @@ export class Learner {
   readonly #backward: Backward;
   readonly #inputGradient: InputGradient;
   readonly #inputScales: number;
-  /** The numbers of the batch's records, and the target and weight of each. */
+  /** The numbers of the batch's records, the target and weight of each, and its group. */
   readonly #list: number;
   readonly #outcomes: number;
+  readonly #groups: number;
   /** Partial sums of the gradient of one layer's weights. */
   readonly #lanes: number;
   /** Each hidden unit's mean on the latest batch, and then the reciprocal of its standard deviation. */
@@ -48,6 +49,7 @@ export class Learner {
     this.#inputScales = arena.copy(window.inputScales);
     this.#list = arena.allocate(4 * capacity);
     this.#outcomes = arena.allocate(8 * capacity);
+    this.#groups = arena.allocate(4 * roundUp(capacity, 4));
     this.#lanes = arena.allocate(16 * Math.max(...layout.layers.slice(1).map(({ inputs, width }) => inputs * width)));
     this.#means = layout.layers.map(({ width }) => new Float64Array(width));
     this.#precisions = layout.layers.map(({ width }) => new Float64Array(width));
@@ -93,6 +95,7 @@ export class Learner {
     const fetch = (start: number, rows: number) =>
       arena.kernels.fetchRecords(
         this.#outcomes + 8 * start,
+        this.#groups + 4 * start,
         train.address,
         forward.stride,
         this.#list + 4 * start,
@@ -102,7 +105,7 @@ export class Learner {
     return (start, rows) => {
       if (isScattered) fetch(start, rows);
       for (; next < runs.length && runs[next].start < start + rows; next++)
-        forward.enter(train.address, this.#list + 4 * runs[next].start, runs[next], runs[next].start - start);
+        forward.enter(train.address, this.#list + 4 * runs[next].start, runs, next, runs[next].start - start);
       if (!isScattered) fetch(start, rows);
     };
   }
@@ -121,9 +124,7 @@ export class Learner {
       this.#differentiateFrozen(l, rows);
       this.#differentiateNormalisation(l - 1, rows);
     }
-    this.#inputGradient.write(this.gradient, train.address, this.#list, (start, count) =>
-      this.#descendTo(0, start, count),
-    );
+    this.#inputGradient.write(this.gradient, this.#groups, (start, count) => this.#descendTo(0, start, count));
     arena.kernels.scaleRows(this.gradient, this.gradient, this.#inputScales, layers[0].inputs, layers[0].width);
   }
 
