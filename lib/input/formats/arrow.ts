@@ -27,7 +27,8 @@ const CONTINUATION = -1;
 const SLICE_ROWS = 8192;
 
 compressionRegistry.set(CompressionType.LZ4_FRAME, { decode: decodeLz4Frame });
-compressionRegistry.set(CompressionType.ZSTD, { decode: (packed) => decompress(packed) });
+// fzstd's result may start 12 bytes into its buffer, where no 64-bit column can be viewed. A copy starts at 0.
+compressionRegistry.set(CompressionType.ZSTD, { decode: (packed) => decompress(packed).slice() });
 
 /** The time zone of each timestamp column of a serialised schema. */
 export function zonesOfSchema(name: string, schema: Uint8Array): Map<string, string | undefined> {
