@@ -23,7 +23,7 @@ import { ACCOUNT, awsEnvironment, clientConfig, hasMoto, REGION, startMoto } fro
 import { startRecordingProxy } from "./recording-proxy.ts";
 
 const inProject = (path) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
-const LAMBDA_NODE = inProject(".cache/lambda-node/node_modules/node/bin/node");
+const LAMBDA_NODE = inProject(".cache/lambda-node/bin/node");
 const CLI = inProject("dist/lib/cli/main.js");
 
 export const hasEmulator = () => hasMoto() && needs("Lambda's Node: run .ci/cloud-setup", existsSync(LAMBDA_NODE));
