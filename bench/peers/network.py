@@ -1,4 +1,7 @@
-"""NN3 in PyTorch on the expanded features, with the objective, start, batches and stopping rule of Hindcast's networks."""
+"""NN3 in PyTorch on the expanded features, with the objective, start and stopping rule of Hindcast's networks.
+
+It is trained once on batches dealt as Hindcast's are, and once on a full shuffle.
+"""
 
 import json
 import sys

@@ -87,7 +87,10 @@ export class Learner {
     }
   }
 
-  /** Returns a function that takes each chunk of the batch in turn through the first layer, and copies its outcomes. */
+  /**
+   * Returns a function that takes each chunk of the batch in turn through the first layer, and copies its outcomes and
+   * groups.
+   */
   #entrance(runs: readonly Run[], batchRows: number): (start: number, rows: number) => void {
     const { arena, train, trainMonths } = this.#window;
     const { forward } = this;

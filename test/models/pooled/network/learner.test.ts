@@ -103,6 +103,8 @@ test.each([
     for (const [l, unit, bias] of biases) theta[layout.layers[l].bias + unit] = bias;
 
     const learner = new Learner(window, layout, batch.length);
+    // Nothing that was worked out from earlier weights may be used again.
+    learner.freeze(Int32Array.from(batch));
     window.arena.f32(learner.parameters, layout.size).set(theta);
     learner.freeze(Int32Array.from(batch));
     const computed = window.arena.f32(learner.forward.values.at(-1), batch.length);
