@@ -1,4 +1,5 @@
 // One month of the size of Han, He, Rapach and Zhou's, against R's lm.fit and glmnet.
+// Hindcast's time is the best of 15, and R's the best of 7.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";

@@ -9,7 +9,7 @@
 // - In the last and largest window, two networks at each setting; and then, as far as 14 minutes allow, the longest task
 //   of each other model.
 // support/project-tasks.mjs says how the other tasks' times follow from these, and lib/billing/cost.ts prices them.
-// The networks' growth with the window rests on those 12 fits, whose epochs vary, so allow about 10% either way.
+// The networks' growth with the window rests on those 12 fits, whose epochs vary, which alone may move it by 10%.
 // Usage: node bench/full-size.mjs [SCALE]. At full size it needs about 8 GB of temporary disk.
 import { project } from "../dist/lib/billing/cost.js";
 import { packCached, readerOf } from "../dist/lib/engine/cache.js";

@@ -1,4 +1,5 @@
 // The Gram matrix of 200,000 rows × 920 features: from monthly summaries, and by numpy on the expanded matrix.
+// Hindcast's time is the best of 5, and numpy's the best of 2.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
