@@ -107,25 +107,36 @@ export function multiply(
   }
 }
 
+function put(to: usize, values: v128, add: bool): void {
+  v128.store(to, add ? f32x4.add(v128.load(to), values) : values);
+}
+
+/**
+ * Sets or adds the four columns of a 4 × 4 block, whose rows are `row` bytes apart, at four addresses. It is too little
+ * work to be worth a call, so callers inline it.
+ */
+export function putColumns(to0: usize, to1: usize, to2: usize, to3: usize, from: usize, row: usize, add: bool): void {
+  const a = v128.load(from);
+  const b = v128.load(from + row);
+  const c = v128.load(from + 2 * row);
+  const d = v128.load(from + 3 * row);
+  const lowAb = v128.shuffle<f32>(a, b, 0, 4, 1, 5);
+  const lowCd = v128.shuffle<f32>(c, d, 0, 4, 1, 5);
+  const highAb = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
+  const highCd = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
+  put(to0, v128.shuffle<f64>(lowAb, lowCd, 0, 2), add);
+  put(to1, v128.shuffle<f64>(lowAb, lowCd, 1, 3), add);
+  put(to2, v128.shuffle<f64>(highAb, highCd, 0, 2), add);
+  put(to3, v128.shuffle<f64>(highAb, highCd, 1, 3), add);
+}
+
 /** out[j][i] = values[i][j], in blocks of four rows and four columns. `outRow` and `row` are the bytes from row to row. */
 export function transpose(out: usize, outRow: usize, values: usize, row: usize, rows: usize, columns: usize): void {
   for (let i: usize = 0; i < rows; i += 4) {
     let from = values + i * row;
     let to = out + i * 4;
-    for (const end = from + columns * 4; from < end; from += 16, to += 4 * outRow) {
-      const a = v128.load(from);
-      const b = v128.load(from + row);
-      const c = v128.load(from + 2 * row);
-      const d = v128.load(from + 3 * row);
-      const lowAb = v128.shuffle<f32>(a, b, 0, 4, 1, 5);
-      const lowCd = v128.shuffle<f32>(c, d, 0, 4, 1, 5);
-      const highAb = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
-      const highCd = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
-      v128.store(to, v128.shuffle<f64>(lowAb, lowCd, 0, 2));
-      v128.store(to + outRow, v128.shuffle<f64>(lowAb, lowCd, 1, 3));
-      v128.store(to + 2 * outRow, v128.shuffle<f64>(highAb, highCd, 0, 2));
-      v128.store(to + 3 * outRow, v128.shuffle<f64>(highAb, highCd, 1, 3));
-    }
+    for (const end = from + columns * 4; from < end; from += 16, to += 4 * outRow)
+      inline.always(putColumns(to, to + outRow, to + 2 * outRow, to + 3 * outRow, from, row, false));
   }
 }
 

@@ -1,6 +1,7 @@
 // A record is one row: its target (f32), its weight (f32), its group (i32), then its ranks (i16).
 // The kernels take records by a list of their numbers.
 import { UNIT_BYTES } from "./dense";
+import { putColumns } from "./matrix";
 
 export const GROUP: usize = 8;
 export const RANKS: usize = 12;
@@ -77,10 +78,6 @@ export function fetchRecords(
   return touched;
 }
 
-function addTo(at: usize, values: v128): void {
-  v128.store(at, f32x4.add(v128.load(at), values));
-}
-
 /**
  * Adds each row of a chunk to row `group + 1` of `table`. It works on four rows and four units at a time, so the rows
  * after the last must be 0 in the chunk, and must have a group or -1.
@@ -92,19 +89,7 @@ export function sumGroups(table: usize, values: usize, groups: usize, rows: usiz
     const second = table + usize(load<i32>(groups + i, 4) + 1) * rowBytes;
     const third = table + usize(load<i32>(groups + i, 8) + 1) * rowBytes;
     const fourth = table + usize(load<i32>(groups + i, 12) + 1) * rowBytes;
-    for (let j: usize = 0, from = values + i; j < rowBytes; j += 16, from += 4 * UNIT_BYTES) {
-      const a = v128.load(from);
-      const b = v128.load(from, UNIT_BYTES);
-      const c = v128.load(from, 2 * UNIT_BYTES);
-      const d = v128.load(from, 3 * UNIT_BYTES);
-      const lowAb = v128.shuffle<f32>(a, b, 0, 4, 1, 5);
-      const lowCd = v128.shuffle<f32>(c, d, 0, 4, 1, 5);
-      const highAb = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
-      const highCd = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
-      addTo(first + j, v128.shuffle<f64>(lowAb, lowCd, 0, 2));
-      addTo(second + j, v128.shuffle<f64>(lowAb, lowCd, 1, 3));
-      addTo(third + j, v128.shuffle<f64>(highAb, highCd, 0, 2));
-      addTo(fourth + j, v128.shuffle<f64>(highAb, highCd, 1, 3));
-    }
+    for (let j: usize = 0, from = values + i; j < rowBytes; j += 16, from += 4 * UNIT_BYTES)
+      inline.always(putColumns(first + j, second + j, third + j, fourth + j, from, UNIT_BYTES, true));
   }
 }
